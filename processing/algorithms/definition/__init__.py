@@ -1,0 +1,1 @@
+"""What an algorithm declaration is made of. Imports only the standard library."""

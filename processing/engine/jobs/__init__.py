@@ -1,0 +1,1 @@
+"""Serialisable jobs, and one module that runs each algorithm."""

@@ -1,0 +1,1 @@
+"""Point clouds: reading, cleaning, classifying and gridding."""

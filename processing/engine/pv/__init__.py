@@ -1,0 +1,1 @@
+"""Panel layout, yield and economics."""

@@ -1,0 +1,1 @@
+"""Buildings, roof planes and walls."""

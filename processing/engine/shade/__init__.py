@@ -1,0 +1,1 @@
+"""Horizons, and the light that passes them."""

@@ -1,0 +1,1 @@
+"""The cumulative sky and its fisheye view."""

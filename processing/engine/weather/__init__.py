@@ -1,0 +1,1 @@
+"""Weather files in, one checked hourly year out."""

@@ -1,0 +1,1 @@
+"""Scenes, references and paths that several tests share."""
