@@ -20,7 +20,6 @@ from ..errors import InputError
 from ..text import tr
 
 _ELLIPSOID = pyproj.Geod(ellps="WGS84")
-_PROBE_M = 50.0
 #: A grid whose scale is off by more than this, such as Web Mercator, is rescaled.
 _SCALE_TOLERANCE = 0.01
 
@@ -70,9 +69,13 @@ class Frame:
         units_per_m = round(units_per_m / scale, 2)
         return cls(nominal.crs_wkt, (units_per_m, 0.0, 0.0, 0.0, units_per_m, 0.0))
 
-    def to_crs(self, x_m: Any, y_m: Any) -> tuple[Any, Any]:
+    def to_crs(self, x_m: Any, y_m: Any, crs: str | None = None) -> tuple[Any, Any]:
+        """Coordinates in the frame's CRS, or in `crs`, of a place in grid metres."""
         a, b, c, d, e, f = self.to_crs_affine
-        return a * x_m + b * y_m + c, d * x_m + e * y_m + f
+        x, y = a * x_m + b * y_m + c, d * x_m + e * y_m + f
+        if crs is not None and crs != self.crs_wkt:
+            x, y = transformer(self.crs_wkt, crs).transform(x, y)
+        return x, y
 
     def from_crs(self, x: Any, y: Any, crs: str | None = None) -> tuple[Any, Any]:
         """Grid metres of coordinates in the frame's CRS, or in `crs`."""
@@ -89,10 +92,8 @@ class Frame:
     def shapes_from_crs(self, shapes: Any, crs: str | None = None) -> Any:
         return _move(shapes, lambda x, y: self.from_crs(x, y, crs))
 
-    def site(self, x_m: float, y_m: float) -> Site:
-        x, y = self.to_crs(
-            x_m + np.array([0, _PROBE_M, 0.0]), y_m + np.array([0, 0.0, _PROBE_M])
-        )
+    def site(self, x_m: float, y_m: float, *, probe_m: float = 50.0) -> Site:
+        x, y = self.to_crs(x_m + np.array([0, probe_m, 0.0]), y_m + np.array([0, 0.0, probe_m]))
         longitude, latitude = transformer(self.crs_wkt, "EPSG:4326").transform(x, y)
         if not (np.isfinite(longitude).all() and (np.abs(latitude) <= 90).all()):
             raise InputError(
@@ -105,7 +106,7 @@ class Frame:
             longitude[[0, 0]], latitude[[0, 0]], longitude[1:], latitude[1:]
         )
         azimuth = np.radians(azimuth)
-        to_true = np.array([np.sin(azimuth), np.cos(azimuth)]) * distance_m / _PROBE_M
+        to_true = np.array([np.sin(azimuth), np.cos(azimuth)]) * distance_m / probe_m
         return Site(float(latitude[0]), float(longitude[0]), to_true)
 
 
