@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -53,6 +53,21 @@ class Input:
     maximum: float | None = None
     choices: tuple[str, ...] = ()
     parent: str = ""
+
+
+def optional(entry: Input) -> Input:
+    """A shared input, for an algorithm that can do without it."""
+    return replace(entry, required=False)
+
+
+def required(entry: Input) -> Input:
+    """A shared input, for an algorithm that cannot do without it."""
+    return replace(entry, required=True, advanced=False)
+
+
+def advanced(entry: Input) -> Input:
+    """A shared input, for an algorithm where only experts need it."""
+    return replace(entry, required=False, advanced=True)
 
 
 @dataclass(frozen=True)
