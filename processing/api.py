@@ -2,24 +2,36 @@
 
 from __future__ import annotations
 
-import os
-from importlib import import_module
 from typing import Any
 
+from .algorithms.definition.catalogue import declaration
+from .algorithms.definition.options import make_job
 from .engine.feedback import Feedback
-from .engine.jobs.job import Job, Results
+from .engine.jobs.job import Results
 from .engine.jobs.run import run_job
 
 
 def run(algorithm: str, /, *, feedback: Feedback | None = None, **options: Any) -> Results:
-    """Run an algorithm; `options` are its keys, in either case."""
-    declared = import_module(f"{__package__}.algorithms.{algorithm}").ALGORITHM
-    given = {
-        key.upper(): os.fspath(value) if isinstance(value, os.PathLike) else value
-        for key, value in options.items()
-    }
-    inputs = {entry.key: given.pop(entry.key, entry.default) for entry in declared.inputs}
-    if inputs.get("POINTS"):
-        points = inputs["POINTS"]
-        inputs["POINTS"] = [points] if isinstance(points, str) else [str(path) for path in points]
-    return run_job(Job(algorithm, inputs, given), feedback or Feedback())
+    """Run an algorithm in this process.
+
+    Parameters
+    ----------
+    algorithm
+        An id, such as ``"roofsolar"``.
+    feedback
+        Receives progress and messages, and can cancel. Without it the run is silent.
+    **options
+        The algorithm's input and output keys, in upper or lower case.
+
+    Returns
+    -------
+    dict
+        The numbers, and the path of each output that was asked for, by key.
+
+    Raises
+    ------
+    RoofluxError
+        With a text that names the input, the cause and the remedy.
+    """
+    job = make_job(declaration(algorithm), {key.upper(): value for key, value in options.items()})
+    return run_job(job, feedback or Feedback())
