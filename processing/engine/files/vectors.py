@@ -17,6 +17,7 @@ from ..text import tr
 
 _LAYER_MARK = "|layername="
 _APPENDABLE_DRIVERS = {"GPKG", "ESRI Shapefile", "SQLite"}
+_SPREADSHEET_DRIVERS = {"XLSX", "ODS"}
 _DRIVERS_BY_SUFFIX = {".csv": "CSV", ".json": "GeoJSON", ".kml": "KML", ".gpkg": "GPKG"}
 _FEATURES_PER_WRITE = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -119,6 +120,8 @@ class VectorWriter:
         self._schema = {name: object if kind is str else kind for name, kind in schema.items()}
         self._metadata = dict(metadata or {})
         self._driver = _driver_for(path)
+        if self._driver in _SPREADSHEET_DRIVERS:
+            self._geometry_type = None
         self._batches: list[tuple[Array, list[Array]]] = []
         self._has_written = False
 
@@ -173,6 +176,8 @@ class VectorWriter:
         self._batches, self._has_written = [], True
 
     def _creation_options(self) -> dict[str, Any]:
+        if self._driver == "CSV" and self._geometry_type:
+            return {"layer_options": {"GEOMETRY": "AS_WKT"}}
         if self._driver != "GPKG":
             return {}
         # The GDAL of older QGIS releases warns about GeoPackage 1.4.

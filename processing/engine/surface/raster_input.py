@@ -186,11 +186,15 @@ class AlignedRaster:
         if pixels.is_empty:
             return values
         place = rasterio.windows.Window(pixels.col_start, pixels.row_start, *pixels.shape[::-1])
+        # A much finer raster is thinned as it is read, so that memory follows the window.
+        thinning = max(math.isqrt(math.prod(pixels.shape) // (9 * values.size)), 1)
+        pixels_shape = tuple(-(-side // thinning) for side in pixels.shape)
+        part = {"window": place, "out_shape": pixels_shape}
         with open_raster(self.source) as dataset:
             if self._heights:
-                stored = read_heights_m(dataset, self._metres_per_unit, window=place)
+                stored = read_heights_m(dataset, self._metres_per_unit, **part)
             else:
-                stored = read_band(dataset, band, window=place)
+                stored = read_band(dataset, band, **part)
         if self.is_on_grid:
             values[window.clipped(self._own_window).within(window)] = stored[::-1]
             return values
@@ -199,7 +203,9 @@ class AlignedRaster:
         rasterio.warp.reproject(
             stored,
             values,
-            src_transform=self._transform * Affine.translation(place.col_off, place.row_off),
+            src_transform=self._transform
+            * Affine.translation(place.col_off, place.row_off)
+            * Affine.scale(place.width / stored.shape[1], place.height / stored.shape[0]),
             src_crs=self._crs_wkt,
             src_nodata=np.nan,
             dst_transform=Affine(*self._frame.to_crs_affine) * on_window,

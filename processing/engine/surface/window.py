@@ -70,6 +70,10 @@ class Window(NamedTuple):
         bottom, left, top, right = self
         return Window(bottom // factor, left // factor, -(-top // factor), -(-right // factor))
 
+    def snapped(self, size: int) -> Window:
+        """This window, grown until its edges lie on multiples of `size`."""
+        return Window(*(edge * size for edge in self.coarsened(size)))
+
     def blocks(self, size: int) -> list[Block]:
         """The blocks of `size` cells that this window touches."""
         if self.is_empty:
