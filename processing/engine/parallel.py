@@ -8,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, TypeVar, cast
 
+from .compilation import watch_compiler
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,12 +18,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """Compile a function with numba: without the GIL, and cached on disk."""
     import numba
 
-    compile_it = numba.njit(nogil=True, cache=True, fastmath=_FAST_MATH, error_model="numpy")
-    return cast(Function, compile_it(function))
+    watch_compiler()
+    common = {"nogil": True, "cache": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    return cast(Function, numba.njit(**common, **options)(function))
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, for inner loops: calls to it count no references."""
+    return kernel(function, _nrt=False, forceinline=True)
 
 
 def thread_count() -> int:

@@ -13,7 +13,7 @@ DSM = Input(
 HEIGHT_UNIT = Input(
     "HEIGHT_UNIT",
     Kind.CHOICE,
-    tr("Unit of raster heights"),
+    tr("Unit of DSM and canopy heights"),
     tr("Where a raster declares no unit, its heights are taken to be in the unit of its CRS."),
     default=0,
     choices=(tr("From the file"), tr("Metres"), tr("Feet"), tr("US survey feet")),
@@ -103,17 +103,16 @@ EXTENT = Input(
     tr("What lies outside it still casts shade."),
     advanced=True,
 )
-WORK_INPUTS = (
-    Input(
-        "TILE_SIZE",
-        Kind.NUMBER,
-        tr("Tile size (m)"),
-        tr("The area of one piece of work. It affects speed and memory, but not the result."),
-        default=512.0,
-        minimum=20,
-        maximum=2048,
-        advanced=True,
-    ),
+TILE_SIZE = Input(
+    "TILE_SIZE",
+    Kind.NUMBER,
+    tr("Tile size (m)"),
+    tr("The side of one piece of work. It affects speed and memory, but not the result."),
+    default=512.0,
+    minimum=10,
+    advanced=True,
+)
+RUN_INPUTS = (
     Input(
         "WORK_FOLDER",
         Kind.FOLDER,
@@ -132,3 +131,4 @@ WORK_INPUTS = (
         advanced=True,
     ),
 )
+WORK_INPUTS = (TILE_SIZE, *RUN_INPUTS)

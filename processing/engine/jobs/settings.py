@@ -14,11 +14,10 @@ from ..surface.frame import Frame
 from ..surface.window import Window
 from ..text import tr
 from .job import Job
+from .kept_work import HOW_TO_RUN
 
 #: The metadata item that holds the job, from which a result's surroundings can be rebuilt.
 JOB_TAG = "ROOFLUX_JOB"
-#: Inputs that say how a job runs, and have no bearing on its result.
-HOW_TO_RUN = ("WORK_FOLDER", "SCHEDULER")
 DEFAULT_TILE_SIZE_M = 512.0
 
 
@@ -38,6 +37,16 @@ def run_tags(job: Job, *, clear_sky: bool = False) -> dict[str, str]:
 
 def _as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def task_inputs(job: Job) -> dict[str, Any]:
+    """The inputs that a task may depend on; ``Job(algorithm, inputs, {})`` rebuilds the job."""
+    return {key: value for key, value in job.inputs.items() if key not in HOW_TO_RUN}
+
+
+def metres_per_height_unit(job: Job) -> float | None:
+    """What HEIGHT_UNIT says of the rasters' heights, or None to go by the files."""
+    return (None, 1.0, 0.3048, 1200 / 3937)[int(job.get("HEIGHT_UNIT", 0))]
 
 
 def extent_window(job: Job, frame: Frame, cell_m: float) -> Window | None:

@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import kernel, leaf_kernel
 
 #: Every stack starts with a point this many rows away, which stands for the level horizon.
 LEVEL_HORIZON_ROWS = -1e9
@@ -27,7 +27,7 @@ _f32 = np.float32
 _index = np.uint64  # spares every access the test for a negative index
 
 
-@kernel
+@leaf_kernel
 def tangent_depth(hulls: Array, line: int, depth: int, along: float, height_m: float) -> int:
     """The depth of a line's stack once all that is hidden from a point has been dropped."""
     near_rows, near_m = along - hulls[depth, line, 0], hulls[depth, line, 1] - height_m
@@ -41,7 +41,7 @@ def tangent_depth(hulls: Array, line: int, depth: int, along: float, height_m: f
     return depth
 
 
-@kernel
+@leaf_kernel
 def _push(hulls: Array, depths: Array, line: int, along: float, height_m: float) -> None:
     depth = _index(tangent_depth(hulls, line, _index(depths[line]), along, height_m) + _index(1))
     hulls[depth, line, 0], hulls[depth, line, 1] = along, height_m

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -196,7 +197,7 @@ def _ways_in(levels: list[_Coarse], entry_rows: Array) -> list[tuple[int, Array,
     bounds = [earliest - LEVEL_REACH_CELLS * level.factor for level in levels]
     # Levels meet on an edge that all of them share, so that no strip is missed.
     bounds = [bound - (bound - levels[0].row_origin) % coarsest for bound in bounds]
-    ways = [(_BUNDLE, start, stop) for start, stop in zip(bounds, bounds[1:], strict=False)]
+    ways = [(_BUNDLE, start, stop) for start, stop in pairwise(bounds)]
     return [*ways, (1, bounds[-1], entry_rows)]
 
 

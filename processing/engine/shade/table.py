@@ -16,7 +16,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..arrays import Array
-from ..parallel import kernel, map_on_cores, slices
+from ..parallel import kernel, leaf_kernel, map_on_cores, slices
 from ..sky.dome import ALTITUDE_BINS, AZIMUTH_BINS
 from .horizons import LEVEL_ALTITUDES_DEG, SECTOR_AZIMUTHS_DEG, SECTORS, level_of
 
@@ -103,7 +103,7 @@ def _add_lanes(typing_context: Any, target: Any, at: Any, source: Any, start: An
     return types.none(target, types.int64, source, types.int64), generate
 
 
-@kernel
+@leaf_kernel
 def _raise_to(levels: Array, horizons: Array, sector: int, first: int, count: int) -> None:
     if len(horizons):
         row = horizons[sector, first:]

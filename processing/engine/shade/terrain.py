@@ -37,22 +37,16 @@ class Dem:
     source: str
     offset_m: float | None
     resolution_m: float
-    metres_per_unit: float | None = None
 
     def aligned(self, surface: Surface, cell_m: float) -> AlignedRaster:
         return AlignedRaster(
-            self.source,
-            surface.frame,
-            cell_m,
-            heights=True,
-            metres_per_unit=self.metres_per_unit,
-            resampling="bilinear",
+            self.source, surface.frame, cell_m, heights=True, resampling="bilinear"
         )
 
 
-def measure_dem(source: str, surface: Surface, metres_per_unit: float | None = None) -> Dem:
+def measure_dem(source: str, surface: Surface) -> Dem:
     """Check that a DEM is near the surface, and find its median height above the ground."""
-    dem = Dem(source, None, grid_of(source)[1], metres_per_unit)
+    dem = Dem(source, None, grid_of(source)[1])
     raster = dem.aligned(surface, surface.cell_m * _OFFSET_FACTOR)
     reach = surface.window.grown(round(_RING_REACH_M[-1] / surface.cell_m))
     if not raster.overlaps(reach.coarsened(_OFFSET_FACTOR)):
@@ -70,7 +64,7 @@ def measure_dem(source: str, surface: Surface, metres_per_unit: float | None = N
         differences.append(difference[np.isfinite(difference)])
     known = np.concatenate(differences)
     offset_m = float(np.median(known)) if known.size else None
-    return Dem(source, offset_m, dem.resolution_m, metres_per_unit)
+    return Dem(source, offset_m, dem.resolution_m)
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,13 @@ class Site:
         up = 1 / np.sqrt(1 + east * east + north * north)
         return np.stack([east * up, north * up, up], axis=-1)
 
+    def slopes(self, normals: Array) -> tuple[Array, Array]:
+        """The slopes along x and y, in rise per grid metre, that have these normals."""
+        (a, b), (c, d) = self.to_true.tolist()
+        up = np.maximum(normals[..., 2], 1e-6)
+        east, north = -normals[..., 0] / up, -normals[..., 1] / up
+        return a * east + c * north, b * east + d * north
+
 
 @dataclass(frozen=True)
 class Frame:
