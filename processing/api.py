@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from .algorithms.definition.catalogue import declaration
+from .algorithms.definition.catalogue import declaration, declarations
+from .algorithms.definition.model import Algorithm
 from .algorithms.definition.options import make_job
 from .engine.feedback import Feedback
 from .engine.jobs.job import Results
 from .engine.jobs.run import run_job
+
+
+def algorithms() -> dict[str, Algorithm]:
+    """Every algorithm by its id, with its ``name``, ``help``, ``inputs`` and ``outputs``."""
+    return {algorithm.id: algorithm for algorithm in declarations()}
 
 
 def run(algorithm: str, /, *, feedback: Feedback | None = None, **options: Any) -> Results:

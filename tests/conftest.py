@@ -1,6 +1,7 @@
 """Load the checkout as the package `rooflux`, whatever its folder is called."""
 
 import importlib.util
+import os
 import sys
 from pathlib import Path
 
@@ -9,6 +10,10 @@ ROOT = TESTS.parent
 
 # With the root on the path, our `processing` would hide QGIS's own.
 sys.path[:] = [str(TESTS), *(entry for entry in sys.path if Path(entry).resolve() != ROOT)]
+
+os.environ["ROOFLUX_LANGUAGE"] = "en"
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 if "rooflux" not in sys.modules:
     spec = importlib.util.spec_from_file_location(

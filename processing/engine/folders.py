@@ -1,10 +1,13 @@
-"""Where Rooflux keeps what it can make or fetch again."""
+"""Where Rooflux finds its own files, and keeps what it can make or fetch again."""
 
 from __future__ import annotations
 
 import os
 import sys
 from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+RESOURCES = ROOT / "resources"
 
 
 def cache_folder() -> Path:

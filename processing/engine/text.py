@@ -8,7 +8,9 @@ import re
 from functools import cache
 from pathlib import Path
 
-CATALOGUES = Path(__file__).resolve().parents[2] / "i18n"
+from .folders import ROOT
+
+CATALOGUES = ROOT / "i18n"
 
 _LOCALE_VARIABLES = ("ROOFLUX_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
 _STRINGS = r'((?:"(?:[^"\\\n]|\\.)*"\s*)+)'

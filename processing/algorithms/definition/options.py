@@ -41,7 +41,7 @@ def make_job(algorithm: Algorithm, options: Mapping[str, Any]) -> Job:
     _refuse_unknown(
         algorithm.id, options, [e.key for e in algorithm.inputs] + [o.key for o in files]
     )
-    inputs = {entry.key: _input_value(entry, options.get(entry.key)) for entry in algorithm.inputs}
+    inputs = {entry.key: input_value(entry, options.get(entry.key)) for entry in algorithm.inputs}
     asked = [output for output in files if not is_empty(options.get(output.key))]
     outputs = {output.key: _destination(output, options[output.key]) for output in asked}
     _refuse_overwriting(dict(_input_paths(algorithm, inputs)), outputs)
@@ -69,7 +69,7 @@ def _refuse_unknown(algorithm_id: str, options: Mapping[str, Any], keys: list[st
             )
 
 
-def _input_value(entry: Input, value: Any) -> Any:
+def input_value(entry: Input, value: Any) -> Any:
     if is_empty(value):
         value = entry.default
     if not is_empty(value):

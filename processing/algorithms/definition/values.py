@@ -151,7 +151,7 @@ def numbered_choices(entry: Input) -> str:
     return "; ".join(f"{position} = {label}" for position, label in enumerate(entry.choices))
 
 
-def _numbers_and_crs(text: str) -> tuple[list[str], str | None]:
+def numbers_and_crs(text: str) -> tuple[list[str], str | None]:
     """Split QGIS's notation, ``1,2 [EPSG:4326]``."""
     match = _WITH_CRS.fullmatch(text)
     if not match:
@@ -161,7 +161,7 @@ def _numbers_and_crs(text: str) -> tuple[list[str], str | None]:
 
 def _location(_: Input, value: Any) -> list[float]:
     if isinstance(value, str):
-        numbers, crs = _numbers_and_crs(value)
+        numbers, crs = numbers_and_crs(value)
     else:
         numbers, crs = list(value) if isinstance(value, Iterable) else [], None
     point = [_finite(number) for number in numbers]
@@ -194,7 +194,7 @@ def unknown_crs(crs: str) -> InputError:
 def _extent(entry: Input, value: Any) -> list[Any]:
     """Text has QGIS's order, x min, x max, y min, y max; a sequence has the job's."""
     if isinstance(value, str):
-        numbers, crs = _numbers_and_crs(value)
+        numbers, crs = numbers_and_crs(value)
         numbers[1:3] = reversed(numbers[1:3])
     else:
         items = list(value) if isinstance(value, Iterable) else []

@@ -20,6 +20,7 @@ from ..feedback import Feedback
 from ..jobs.job import Job, Results
 from ..jobs.run import out_of_memory, run_job
 from ..text import tr
+from .libraries import require_libraries
 
 Message = dict[str, Any]
 
@@ -46,6 +47,8 @@ def answer_call(
     if "fetch" in call["questions"]:
         network.transport.set(_fetch_through_parent)
     try:
+        if call["needs_libraries"]:
+            require_libraries()
         module, _, name = call["function"].rpartition(".")
         function = getattr(import_module(f"..{module}", __package__), name)
         send({"type": "result", "value": function(call["argument"], feedback)})

@@ -33,10 +33,14 @@ class Engine:
     ----------
     library_folders
         Folders of Python libraries that the child prefers to QGIS's own.
+    interpreter
+        The child's Python; by default the one that QGIS embeds.
     """
 
-    def __init__(self, library_folders: Sequence[Path] = ()) -> None:
-        self._library_folders = library_folders
+    def __init__(
+        self, library_folders: Sequence[Path] = (), interpreter: Path | None = None
+    ) -> None:
+        self._library_folders, self._interpreter = library_folders, interpreter
         self._channel: ProcessChannel | ThreadChannel | None = None
 
     def __enter__(self) -> Engine:
@@ -65,6 +69,10 @@ class Engine:
             questions["fetch"] = partial(fetch_for_child, transport)
         return dict(self.call("child.calls.run_serialised_job", job.to_json(), feedback, questions))
 
+    def missing_libraries(self, feedback: Feedback) -> list[str]:
+        """The requirements that the child cannot meet, such as ``shapely>=2.0``."""
+        return list(self.call("child.libraries.report_missing", None, feedback))
+
     def call(
         self, function: str, argument: Any, feedback: Feedback, questions: Questions | None = None
     ) -> Any:
@@ -76,7 +84,8 @@ class Engine:
         questions = questions or {}
         try:
             channel = self._channel or self._connect(feedback)
-            channel.send({"function": function, "argument": argument, "questions": list(questions)})
+            call = {"function": function, "argument": argument, "questions": list(questions)}
+            channel.send({**call, "needs_libraries": not function.startswith("child.libraries.")})
             last = self._follow(channel, feedback, questions)
         except BaseException:
             self.close()
@@ -88,7 +97,7 @@ class Engine:
         raise _ERRORS.get(last["kind"], errors.RoofluxError)(last["text"])
 
     def _connect(self, feedback: Feedback) -> ProcessChannel | ThreadChannel:
-        if interpreter := find_interpreter():
+        if interpreter := self._interpreter or find_interpreter():
             try:
                 self._channel = process = ProcessChannel(interpreter, self._library_folders)
             except OSError:

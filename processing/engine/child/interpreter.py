@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import subprocess  # nosec B404 # starts QGIS's own Python only
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,12 +33,15 @@ def find_interpreter() -> Path | None:
 
 
 def start_python(
-    interpreter: Path, arguments: Sequence[str], **streams: Any
+    interpreter: Path,
+    arguments: Sequence[str],
+    variables: Mapping[str, str] | None = None,
+    **streams: Any,
 ) -> subprocess.Popen[bytes]:
-    environment = {**os.environ, "ROOFLUX_LANGUAGE": language(), "PYTHONIOENCODING": "utf-8"}
+    ours = {"ROOFLUX_LANGUAGE": language(), "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1"}
     return subprocess.Popen(  # nosec B603 # no shell, and no user's text among the arguments
         [str(interpreter), *arguments],
-        env=environment,
+        env={**os.environ, **ours, **(variables or {})},
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         **streams,
     )

@@ -1,4 +1,4 @@
-"""Settings for a process that is ours alone: the child, or the command."""
+"""Settings that only a process of our own can have."""
 
 from __future__ import annotations
 

@@ -1,0 +1,1 @@
+"""Declarations as QGIS algorithms: parameters -> job -> layers."""

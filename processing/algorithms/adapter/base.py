@@ -1,0 +1,42 @@
+"""What all of our QGIS algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingFeedback
+from qgis.PyQt.QtGui import QIcon
+
+from ...engine.errors import RoofluxError
+from ...engine.feedback import Feedback
+from ...engine.folders import RESOURCES
+
+ICON = RESOURCES / "icons" / "rooflux.svg"
+
+
+class RoofluxAlgorithm(QgsProcessingAlgorithm):
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+
+@contextmanager
+def reporting_to(qgis_feedback: QgsProcessingFeedback | None) -> Iterator[Feedback]:
+    """The engine's feedback for a run. Our errors leave the block as Processing's."""
+    target = qgis_feedback or QgsProcessingFeedback()
+    shown_stage = ""
+
+    def show_progress(fraction: float, stage: str) -> None:
+        nonlocal shown_stage
+        if stage and stage != shown_stage:
+            shown_stage = stage
+            target.setProgressText(stage)
+        target.setProgress(100 * fraction)
+
+    try:
+        yield Feedback(show_progress, target.pushInfo, target.pushWarning, target.isCanceled)
+    except RoofluxError as error:
+        raise QgsProcessingException(str(error)) from None

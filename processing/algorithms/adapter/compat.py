@@ -1,0 +1,33 @@
+"""Everything that differs between QGIS 3.22 and 4.
+
+Elsewhere, enums have their old scoped spellings, which all of these versions accept.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsMapLayer, QgsRasterBandStats
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+_VERSION = Qgis.QGIS_VERSION_INT
+
+
+def integer_field(name: str) -> QgsField:
+    return QgsField(name, QMetaType.Type.LongLong if _VERSION >= 33800 else QVariant.LongLong)
+
+
+def is_null(value: Any) -> bool:
+    """Under Qt 5, a null reaches Python as a QVariant."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def point_cloud_filter(layer: QgsMapLayer) -> str:
+    """Point clouds have filters from QGIS 3.26."""
+    return str(layer.subsetString()) if _VERSION >= 32600 else ""
+
+
+def range_statistics() -> Any:
+    """The flags that ask a raster band for its least and greatest value."""
+    flags = Qgis.RasterBandStatistic if _VERSION >= 33600 else QgsRasterBandStats.Stats
+    return flags.Min | flags.Max

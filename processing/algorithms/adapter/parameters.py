@@ -1,0 +1,144 @@
+"""QGIS's parameters and outputs, made from a declaration."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+    QgsProcessingUtils,
+)
+
+from ...engine.text import tr
+from ..definition.model import Input, Kind, Output, OutputKind
+from ..definition.values import is_empty
+
+_Source = QgsProcessing.SourceType
+_Flag = QgsProcessingParameterDefinition.Flag
+_LEAST_DECIMALS = 2
+
+_PLAIN_PARAMETERS = {
+    Kind.FILE: QgsProcessingParameterFile,
+    Kind.RASTER: QgsProcessingParameterRasterLayer,
+    Kind.CRS: QgsProcessingParameterCrs,
+    Kind.LOCATION: QgsProcessingParameterPoint,
+    Kind.EXTENT: QgsProcessingParameterExtent,
+    Kind.BOOLEAN: QgsProcessingParameterBoolean,
+    Kind.TEXT: QgsProcessingParameterString,
+}
+_SINK_TYPES = {
+    OutputKind.POLYGONS: _Source.TypeVectorPolygon,
+    OutputKind.FEATURES: _Source.TypeVectorAnyGeometry,
+    OutputKind.TABLE: _Source.TypeVector,
+}
+
+
+class PointsParameter(QgsProcessingParameterMultipleLayers):
+    """Offers the project's point clouds, and takes files and folders that QGIS cannot load."""
+
+    def __init__(self, name: str, description: str) -> None:
+        super().__init__(name, description, _Source.TypePointCloud)
+
+    def clone(self) -> PointsParameter:
+        copy = PointsParameter(self.name(), self.description())
+        copy.fromVariantMap(self.toVariantMap())
+        return copy
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return not is_empty(value) or bool(self.flags() & _Flag.FlagOptional)
+
+    def valueAsPythonString(self, value: Any, context: Any) -> str:
+        items = value if isinstance(value, list) else [value]
+        sources = [item.source() if isinstance(item, QgsMapLayer) else item for item in items]
+        return str(QgsProcessingUtils.variantToPythonLiteral(sources if value else None))
+
+    def createFileFilter(self) -> str:
+        endings = "*.laz *.las *.vpc *.LAZ *.LAS"
+        return f"{tr('Point clouds')} ({endings});;{tr('All files')} (*.*)"
+
+
+def input_parameter(entry: Input) -> QgsProcessingParameterDefinition:
+    parameter = _bare_parameter(entry)
+    parameter.setDefaultValue(entry.default)
+    parameter.setHelp(entry.help)
+    # One with a default can be left out anyway, and its label is spared the "[optional]".
+    if not entry.required and is_empty(entry.default):
+        parameter.setFlags(parameter.flags() | _Flag.FlagOptional)
+    if entry.advanced:
+        parameter.setFlags(parameter.flags() | _Flag.FlagAdvanced)
+    return parameter
+
+
+def _bare_parameter(entry: Input) -> QgsProcessingParameterDefinition:
+    named = entry.key, entry.label
+    match entry.kind:
+        case Kind.POINTS:
+            return PointsParameter(*named)
+        case Kind.FOLDER:
+            return QgsProcessingParameterFile(*named, QgsProcessingParameterFile.Behavior.Folder)
+        case Kind.POLYGONS:
+            return QgsProcessingParameterFeatureSource(*named, [_Source.TypeVectorPolygon])
+        case Kind.FEATURES:
+            types = [_Source.TypeVectorPoint, _Source.TypeVectorPolygon]
+            return QgsProcessingParameterFeatureSource(*named, types)
+        case Kind.FIELD:
+            return QgsProcessingParameterField(*named, parentLayerParameterName=entry.parent)
+        case Kind.NUMBER | Kind.INTEGER:
+            return _number_parameter(entry)
+        case Kind.CHOICE:
+            return QgsProcessingParameterEnum(*named, list(entry.choices))
+        case _:
+            return _PLAIN_PARAMETERS[entry.kind](*named)
+
+
+def _number_parameter(entry: Input) -> QgsProcessingParameterNumber:
+    types = QgsProcessingParameterNumber.Type
+    kind = types.Integer if entry.kind is Kind.INTEGER else types.Double
+    parameter = QgsProcessingParameterNumber(entry.key, entry.label, kind)
+    if entry.minimum is not None:
+        parameter.setMinimum(entry.minimum)
+    if entry.maximum is not None:
+        parameter.setMaximum(entry.maximum)
+    # One decimal more than any number of the declaration has, in place of QGIS's six.
+    declared = (entry.default, entry.minimum, entry.maximum)
+    places = [-int(Decimal(str(number)).as_tuple().exponent) for number in declared if number]
+    decimals = max([_LEAST_DECIMALS, *(count + 1 for count in places)])
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return parameter
+
+
+def output_parameter(output: Output) -> QgsProcessingParameterDefinition:
+    """The parameter that says where a file output goes."""
+    named = output.key, output.label
+    offered = {"optional": True, "createByDefault": output.by_default}
+    if output.kind in _SINK_TYPES:
+        parameter = QgsProcessingParameterFeatureSink(*named, _SINK_TYPES[output.kind], **offered)
+    elif output.kind is OutputKind.RASTER:
+        parameter = QgsProcessingParameterRasterDestination(*named, **offered)
+    elif output.kind is OutputKind.FOLDER:
+        parameter = QgsProcessingParameterFolderDestination(*named, **offered)
+    else:
+        extension = "html" if output.kind is OutputKind.HTML else output.extension.lstrip(".")
+        file_filter = f"{extension.upper()} (*.{extension})"
+        parameter = QgsProcessingParameterFileDestination(*named, file_filter, **offered)
+    parameter.setHelp(output.help)
+    return parameter

@@ -1,0 +1,2 @@
+def apply_style(layer, style):
+    pass
