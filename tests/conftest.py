@@ -1,6 +1,5 @@
-"""Load the checkout as the package `rooflux`, whatever its folder is called."""
+"""Make `rooflux`, `support` and the scripts' modules importable, and fix the environment."""
 
-import importlib.util
 import os
 import sys
 from pathlib import Path
@@ -8,16 +7,11 @@ from pathlib import Path
 TESTS = Path(__file__).resolve().parent
 ROOT = TESTS.parent
 
-# With the root on the path, our `processing` would hide QGIS's own.
-sys.path[:] = [str(TESTS), *(entry for entry in sys.path if Path(entry).resolve() != ROOT)]
-
 os.environ["ROOFLUX_LANGUAGE"] = "en"
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-if "rooflux" not in sys.modules:
-    spec = importlib.util.spec_from_file_location(
-        "rooflux", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
-    )
-    sys.modules["rooflux"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(sys.modules["rooflux"])
+sys.path[:0] = [str(TESTS), str(ROOT / "scripts" / "lib")]
+
+from checkout import load_rooflux  # noqa: E402
+
+load_rooflux()

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsMapLayer, QgsRasterBandStats
+from qgis.core import Qgis, QgsField, QgsMapLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 _VERSION = Qgis.QGIS_VERSION_INT
@@ -25,9 +25,3 @@ def is_null(value: Any) -> bool:
 def point_cloud_filter(layer: QgsMapLayer) -> str:
     """Point clouds have filters from QGIS 3.26."""
     return str(layer.subsetString()) if _VERSION >= 32600 else ""
-
-
-def range_statistics() -> Any:
-    """The flags that ask a raster band for its least and greatest value."""
-    flags = Qgis.RasterBandStatistic if _VERSION >= 33600 else QgsRasterBandStats.Stats
-    return flags.Min | flags.Max
