@@ -1,0 +1,62 @@
+"""Field aliases with units, and map tips."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+
+from qgis.core import QgsExpression, QgsVectorLayer
+
+from ....engine.text import tr
+
+# The ampersand goes first, since the others bring one in.
+_ESCAPED = (
+    "replace(to_string({field}), array('&', '<', '>', '\"', ''''), "
+    "array('&amp;', '&lt;', '&gt;', '&quot;', '&#39;'))"
+)
+
+
+def aliases() -> dict[str, str]:
+    months = {
+        f"kwh_m2_{month:02}": tr("Irradiation, month {month} (kWh/m²)").format(month=month)
+        for month in range(1, 13)
+    }
+    return {
+        "building": tr("Building"),
+        "plane": tr("Plane"),
+        "status": tr("Status"),
+        "tilt": tr("Tilt (°)"),
+        "azimuth": tr("Azimuth (°)"),
+        "area_m2": tr("Area (m²)"),
+        "fit_m": tr("Error of the plane fit (m)"),
+        "kwh_m2": tr("Irradiation (kWh/m²)"),
+        "kwh_m2_day": tr("Irradiation per day (kWh/m²)"),
+        "shade_pct": tr("Shade loss (%)"),
+        "rating": tr("Rating (1 to 5)"),
+        "panels": tr("Panels"),
+        "kwp": tr("Peak power (kWp)"),
+        "pv_kwh": tr("PV yield (kWh)"),
+        **months,
+    }
+
+
+def describe_fields(layer: QgsVectorLayer) -> None:
+    for name, alias in aliases().items():
+        if (index := layer.fields().indexOf(name)) >= 0:
+            layer.setFieldAlias(index, alias)
+
+
+def add_map_tip(layer: QgsVectorLayer, names: Sequence[str]) -> None:
+    """A table of those of the fields that the layer has. Users' text stays text."""
+    rows = []
+    for field in (layer.fields().field(name) for name in names if name in layer.fields().names()):
+        column = QgsExpression.quotedColumnRef(field.name())
+        if field.isNumeric() and field.name() not in ("building", "plane"):
+            value = f"format_number({column}, if({column} % 1 = 0 OR abs({column}) >= 100, 0, 1))"
+        else:
+            value = _ESCAPED.format(field=column)
+        rows.append(
+            f"<tr><td style='white-space:nowrap'>{html.escape(field.displayName())}</td>"
+            f"<td align='right'><b>[% coalesce({value}, '–') %]</b></td></tr>"
+        )
+    layer.setMapTipTemplate(f"<table>{''.join(rows)}</table>")
