@@ -33,18 +33,35 @@ def cell_slopes(heights: Array, cell_m: float, method: int = PLANE_AWARE) -> tup
         those that agree with the best, so that no fit spans a ridge or an eave.
         `EIGHT_NEIGHBOURS` is the mean of the cross products of the vectors to the neighbours.
     """
-    padded = np.pad(heights.astype(np.float32, copy=False), REACH_CELLS, constant_values=np.nan)
-    slope_x, slope_y = np.empty((2, *heights.shape), np.float32)
+    padded = _padded(heights)
+    slopes = np.empty((2, *heights.shape), np.float32)
 
     def fill(rows: slice) -> None:
         strip = padded[rows.start : rows.stop + 2 * REACH_CELLS]
-        if method == EIGHT_NEIGHBOURS:
-            slope_x[rows], slope_y[rows] = _mean_of_cross_products(strip[1:-1, 1:-1], cell_m)
-        else:
-            _choose_facets(strip, *fit_facets(strip), float(cell_m), slope_x[rows], slope_y[rows])
+        _fill_slopes(strip, cell_m, method, slopes[0, rows], slopes[1, rows])
 
     map_on_cores(fill, slices(len(heights), _ROWS_AT_ONCE))
+    return slopes[0], slopes[1]
+
+
+def cell_slopes_on_one_core(heights: Array, cell_m: float, method: int) -> tuple[Array, Array]:
+    """`cell_slopes`, for callers that already run on all cores."""
+    slope_x, slope_y = np.empty((2, *heights.shape), np.float32)
+    _fill_slopes(_padded(heights), cell_m, method, slope_x, slope_y)
     return slope_x, slope_y
+
+
+def _padded(heights: Array) -> Array:
+    padded = np.full(np.add(heights.shape, 2 * REACH_CELLS), np.nan, np.float32)
+    padded[REACH_CELLS:-REACH_CELLS, REACH_CELLS:-REACH_CELLS] = heights
+    return padded
+
+
+def _fill_slopes(padded: Array, cell_m: float, method: int, slope_x: Array, slope_y: Array) -> None:
+    if method == EIGHT_NEIGHBOURS:
+        slope_x[:], slope_y[:] = _mean_of_cross_products(padded[1:-1, 1:-1], cell_m)
+    else:
+        _choose_facets(padded, *fit_facets(padded), float(cell_m), slope_x, slope_y)
 
 
 def fit_facets(heights: Array) -> tuple[Array, Array, Array]:
