@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+import traceback
+
+from qgis.core import QgsMessageLog, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
@@ -10,7 +12,7 @@ from .algorithms.adapter.algorithm import DeclaredAlgorithm
 from .algorithms.adapter.base import ICON
 from .algorithms.adapter.install import InstallLibraries
 from .algorithms.adapter.models import shipped_models
-from .algorithms.definition.catalogue import declarations
+from .algorithms.definition.catalogue import algorithm_ids, declaration
 from .algorithms.definition.options import RASTER_EXTENSIONS, TABLE_EXTENSIONS, VECTOR_EXTENSIONS
 
 
@@ -31,8 +33,11 @@ class RoofluxProvider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
-        for declaration in declarations():
-            self.addAlgorithm(DeclaredAlgorithm(declaration))
+        for algorithm_id in algorithm_ids():
+            try:
+                self.addAlgorithm(DeclaredAlgorithm(declaration(algorithm_id)))
+            except Exception:  # one that left this method would abort QGIS
+                QgsMessageLog.logMessage(traceback.format_exc(), "Rooflux")
         self.addAlgorithm(InstallLibraries())
         for model in shipped_models():
             self.addAlgorithm(model)

@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+import pytest
+
 TESTS = Path(__file__).resolve().parent
 ROOT = TESTS.parent
 
@@ -15,3 +17,16 @@ sys.path[:0] = [str(TESTS), str(ROOT / "scripts" / "lib")]
 from checkout import load_rooflux  # noqa: E402
 
 load_rooflux()
+
+
+@pytest.fixture(scope="session")
+def provider(qgis_processing):
+    """Our provider, registered in the real QGIS of this test run."""
+    from qgis.core import QgsApplication
+
+    from rooflux.processing.provider import RoofluxProvider
+
+    registry, provider = QgsApplication.processingRegistry(), RoofluxProvider()
+    registry.addProvider(provider)
+    yield provider
+    registry.removeProvider(provider)

@@ -104,7 +104,7 @@ class _Pip:
                     reader.join(_CANCEL_CHECK_S)
                     for line in lines[shown:]:
                         shown += 1
-                        if line.startswith(("Collecting", "Downloading", "Installing")):
+                        if line.startswith(("Collecting", "Installing")):
                             show(line)
                     feedback.progress(shown / (shown + _USUAL_LINES_OF_PIP))
             except BaseException:
