@@ -12,13 +12,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..parallel import kernel, map_on_cores, slices
+from .hull import ZENITH_LEVEL
 from .scene import Scene
-from .sweep import Receiver, sweep_scene
+from .sweep import sweep_scene
 
 SECTORS = 72
 #: The true azimuth of each sector's middle.
 SECTOR_AZIMUTHS_DEG = (np.arange(SECTORS) + 0.5) * 360 / SECTORS
-ZENITH_LEVEL = 255
 LEVEL_ALTITUDES_DEG = np.degrees(np.arctan2(np.arange(256), ZENITH_LEVEL - np.arange(256)))
 #: Far terrain is marched from a lattice with this spacing, and interpolated.
 _TERRAIN_LATTICE_CELLS = 64
@@ -52,18 +52,10 @@ def to_levels(tangents: Array) -> Array:
 
 def find_horizons(scene: Scene, rows: Array, cols: Array) -> Horizons:
     """The horizons of the cells at global `rows` and `cols`, which must have a height."""
-    solid = np.empty((SECTORS, len(rows)), np.uint8)
-    canopy = np.empty_like(solid) if has_trees(scene) else None
-    on_canopy = None if canopy is None else _store_in(canopy)
-    sweep_scene(scene, rows, cols, SECTOR_AZIMUTHS_DEG, _store_in(solid), on_canopy)
+    solid, canopy = sweep_scene(scene, rows, cols, SECTOR_AZIMUTHS_DEG)
     if canopy is not None:
-        canopy[:, is_under_crown(scene, rows, cols)] = ZENITH_LEVEL
+        canopy |= is_under_crown(scene, rows, cols) * np.uint8(ZENITH_LEVEL)
     return Horizons(solid, canopy, terrain_levels(scene, rows, cols, SECTOR_AZIMUTHS_DEG))
-
-
-def has_trees(scene: Scene) -> bool:
-    layers = (scene.canopy, *(level.canopy for level in scene.levels))
-    return any(np.isfinite(layer).any() for layer in layers)
 
 
 def is_under_crown(scene: Scene, rows: Array, cols: Array) -> Array:
@@ -71,23 +63,10 @@ def is_under_crown(scene: Scene, rows: Array, cols: Array) -> Array:
     return np.asarray(scene.canopy[cells] > scene.solid[cells])
 
 
-def _store_in(levels: Array) -> Receiver:
-    return lambda sector, order, tangents: _scatter_levels(tangents, order, levels[sector])
-
-
 @kernel
 def level_of(tangent: float) -> int:
     top = np.float32(ZENITH_LEVEL)
     return np.int32(top + np.float32(0.5) - top / (np.float32(1) + max(tangent, np.float32(0))))
-
-
-@kernel
-def _scatter_levels(tangents: Array, order: Array, levels: Array) -> None:
-    ordered = np.empty(len(order), np.uint8)
-    for cell in range(len(order)):
-        ordered[cell] = level_of(tangents[cell])
-    for cell in range(len(order)):
-        levels[np.uint64(order[cell])] = ordered[cell]
 
 
 def terrain_levels(scene: Scene, rows: Array, cols: Array, azimuths_deg: Array) -> Array | None:

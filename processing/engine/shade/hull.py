@@ -2,11 +2,12 @@
 
 Parallel lines cross the grid away from the light, one cell of each row at a time. Every line keeps
 the upper convex hull of what it has passed, as a stack. A cell's horizon is its tangent to that
-hull, and what the tangent passes over can never be seen again, so each cell costs amortised
-constant time whatever the distance of its horizon.
+hull, and what a new point hides can never be seen again, so a stack stays a few points deep
+whatever the distance of the horizon. Sixteen neighbouring lines share one pass over their stacks.
 
 Here the light comes from before row 0. Line ``k`` crosses row ``r`` at the column
-``k - first_line + drift * r``, and distances along a line are counted in rows.
+``k - first_line + drift * r``, and distances along a line are counted in rows. Stacks have the
+shape (groups of lines, depth, 2, 16), and a NaN height ends each.
 """
 
 from __future__ import annotations
@@ -17,59 +18,34 @@ import numpy as np
 
 from ..arrays import Array
 from ..parallel import kernel, leaf_kernel
+from .lanes import WIDTH, any_of, load, spread, store, where
 
+ALONG, HEIGHT = 0, 1
+ZENITH_LEVEL = 255
 #: Every stack starts with a point this many rows away, which stands for the level horizon.
-LEVEL_HORIZON_ROWS = -1e9
+_LEVEL_HORIZON_ROWS = -1e9
 #: Eyes stand this high, so that rounding cannot make a plane shade itself.
-EYE_HEIGHT_M = 0.002
+_EYE_HEIGHT_M = 0.002
+#: Points of one plane hide each other, whichever way their heights were rounded (metres a row).
+_SAME_RISE_M = 1e-4
 
-_f32 = np.float32
-_index = np.uint64  # spares every access the test for a negative index
+
+def clear(stacks: Array) -> None:
+    stacks[:, 0, ALONG], stacks[:, 0, HEIGHT], stacks[:, 1] = _LEVEL_HORIZON_ROWS, 0, np.nan
 
 
 @leaf_kernel
-def tangent_depth(hulls: Array, line: int, depth: int, along: float, height_m: float) -> int:
-    """The depth of a line's stack once all that is hidden from a point has been dropped."""
-    near_rows, near_m = along - hulls[depth, line, 0], hulls[depth, line, 1] - height_m
+def _push(stack: Array, lane: int, depth: int, along: float, height_m: float) -> int:
+    """Add a point to one line's hull, drop what it hides, and return the new depth."""
     while depth > 0:
-        below = _index(depth - _index(1))
-        far_rows, far_m = along - hulls[below, line, 0], hulls[below, line, 1] - height_m
-        # The margin drops points of one plane together, whichever way they were rounded.
-        if far_m * near_rows < (near_m - _f32(5e-4)) * far_rows:
+        near = (stack[depth, HEIGHT, lane] - height_m) * (along - stack[depth - 1, ALONG, lane])
+        far = (stack[depth - 1, HEIGHT, lane] - height_m) * (along - stack[depth, ALONG, lane])
+        if far < near:
             break
-        depth, near_rows, near_m = below, far_rows, far_m
-    return depth
-
-
-@leaf_kernel
-def _push(hulls: Array, depths: Array, line: int, along: float, height_m: float) -> None:
-    depth = _index(tangent_depth(hulls, line, _index(depths[line]), along, height_m) + _index(1))
-    hulls[depth, line, 0], hulls[depth, line, 1] = along, height_m
-    depths[line] = depth
-
-
-@kernel
-def place_eyes(
-    starts: Array,
-    cols: Array,
-    centres_m: Array,
-    rises_m: Array,
-    drift: float,
-    shifts: Array,
-    eyes_m: Array,
-    floors_m: Array,
-    waiting: Array,
-) -> None:
-    """Put each eye where its line crosses its facet, and count each line's eyes.
-
-    Nothing below a line's floor, its lowest eye, can shade it.
-    """
-    for row in range(len(shifts)):
-        aside, shift = _f32(drift * row - math.floor(drift * row + 0.5)), shifts[row]
-        for eye in range(_index(starts[row]), _index(starts[row + 1])):
-            line, eye_m = _index(cols[eye] + shift), centres_m[eye] + aside * rises_m[eye]
-            eyes_m[eye], floors_m[line] = eye_m, min(floors_m[line], eye_m)
-            waiting[line] += 1
+        depth -= 1
+    stack[depth + 1, ALONG, lane], stack[depth + 1, HEIGHT, lane] = along, height_m
+    stack[depth + 2, HEIGHT, lane] = np.nan
+    return depth + 1
 
 
 @kernel
@@ -83,90 +59,101 @@ def approach(
     bundle: int,
     from_rows: Array,
     to_rows: Array,
-    floors_m: Array,
-    hulls: Array,
+    last_rows: Array,
+    floor_m: float,
+    stacks: Array,
     depths: Array,
 ) -> None:
     """Take lines through one coarse level, from `from_rows` up to `to_rows`.
 
-    Lines go in bundles that share their samples, which must have the same stack so far. The
-    level's first cell lies at the fine row and column of the origins.
+    Lines go in bundles that share their samples, and must have the same stack so far. The level's
+    first cell lies at the fine row and column of the origins. Nothing under `floor_m` shades.
     """
     rows, cols = heights_m.shape
     for first in range(0, len(depths), bundle):
-        floor_m = floors_m[first]
-        for line in range(first, first + bundle):
-            floor_m = min(floor_m, floors_m[line])
-        if floor_m == np.inf:
+        group, lane = first // WIDTH, first % WIDTH
+        if last_rows[group] < 0:
             continue
+        stack, depth = stacks[group], np.int64(depths[first])
         middle = first - first_line + bundle / 2 - col_origin
         start = max((from_rows[first] - row_origin) // factor, 0)
         for row in range(start, min((to_rows[first] - row_origin) // factor, rows)):
             along = row_origin + (row + 0.5) * factor - 0.5
             col = (middle + drift * along) / factor
             if 0 <= col < cols and heights_m[row, int(col)] > floor_m:
-                _push(hulls, depths, _index(first), _f32(along), heights_m[row, int(col)])
-        for line in range(first + 1, first + bundle):
-            depths[line] = depths[first]
-            for depth in range(1, depths[first] + 1):
-                hulls[depth, line, 0] = hulls[depth, first, 0]
-                hulls[depth, line, 1] = hulls[depth, first, 1]
+                depth = _push(stack, lane, depth, np.float32(along), heights_m[row, int(col)])
+        for other in range(bundle):
+            depths[first + other] = depth
+            for level in range(1, depth + 2):
+                stack[level, ALONG, lane + other] = stack[level, ALONG, lane]
+                stack[level, HEIGHT, lane + other] = stack[level, HEIGHT, lane]
+
+
+@kernel
+def find_last_rows(first_cols: Array, last_cols: Array, shifts: Array, last_rows: Array) -> None:
+    """For each group of lines, the last row in which it may meet an eye; left alone if none."""
+    for row in range(len(shifts)):
+        if first_cols[row] <= last_cols[row]:
+            first, last = first_cols[row] + shifts[row], last_cols[row] + shifts[row]
+            for group in range(first // WIDTH, last // WIDTH + 1):
+                last_rows[group] = row
 
 
 @kernel
 def sweep(
-    heights_m: Array,
-    rise_ahead_m: Array,
-    rise_right_m: Array,
-    rise_left_m: Array,
+    eye_centres_m: Array,
+    eye_rises_m: Array,
+    centres_m: Array,
+    rises_ahead_m: Array,
+    rises_right_m: Array,
+    rises_left_m: Array,
     is_reversed: bool,
     drift: float,
     shifts: Array,
-    starts: Array,
-    cols: Array,
-    eyes_m: Array,
-    floors_m: Array,
-    waiting: Array,
-    hulls: Array,
-    depths: Array,
-    rises_per_row: Array,
+    last_rows: Array,
+    floor_m: float,
+    tangent_per_rise: float,
+    stacks: Array,
+    levels: Array,
 ) -> None:
-    """Sweep the fine level, and give each eye its horizon as metres of rise per row.
+    """Sweep the fine level, and write the horizon level of every cell that has an eye.
 
-    The eyes of row ``r`` are ``starts[r]`` up to ``starts[r + 1]``, and line ``col + shifts[r]``
-    crosses its cell ``col``. A cell shades with the edge of its facet that faces later rows.
+    The grids have `WIDTH` spare columns on either side, and line ``col + shifts[row]`` crosses
+    the cell ``col`` of the rest. An eye stands where its line crosses its facet; a cell shades
+    with the edge of its facet that faces the later rows.
     """
-    rows, width = heights_m.shape
-    edges_m, raised = np.empty(width, np.float32), np.empty(width + 1, np.uint32)
-    first_line, stop_line = 0, len(depths)
+    rows, stride = centres_m.shape
+    zero, half, one, missing = spread(0), spread(0.5), spread(1), spread(np.nan)
+    margin, floor, top = spread(_SAME_RISE_M), spread(floor_m), spread(ZENITH_LEVEL)
     for row in range(rows):
-        shift, along = shifts[row], _f32(row)
-        for eye in range(_index(starts[row]), _index(starts[row + 1])):
-            line, eye_m = _index(cols[eye] + shift), eyes_m[eye]
-            depth = tangent_depth(hulls, line, _index(depths[line]), along, eye_m)
-            rises_per_row[eye] = (hulls[depth, line, 1] - eye_m) / (along - hulls[depth, line, 0])
-            depths[line] = depth
-            waiting[line] -= 1
-            if waiting[line] == 0:
-                floors_m[line] = np.inf
-        while first_line < stop_line and waiting[first_line] == 0:
-            first_line += 1
-        while first_line < stop_line and waiting[stop_line - 1] == 0:
-            stop_line -= 1
-        first, stop = (
-            _index(max(first_line - shift, 0)),
-            _index(max(min(stop_line - shift, width), 0)),
-        )
-        stored = rows - 1 - row if is_reversed else row
-        aside = drift * (row + 0.5) - math.floor(drift * row + 0.5)
-        rise_aside_m = rise_right_m[stored] if aside > 0 else rise_left_m[stored]
-        centres_m, ahead_m, share = heights_m[stored], rise_ahead_m[stored], _f32(abs(aside))
-        for col in range(first, stop):
-            edges_m[col] = centres_m[col] + _f32(0.5) * ahead_m[col] + share * rise_aside_m[col]
-        count, row_floors_m = _index(0), floors_m[shift:]
-        for col in range(first, stop):  # without a branch, which could not be predicted
-            raised[count] = col
-            count += _index(edges_m[col] > row_floors_m[col])
-        for position in range(count):
-            col = raised[position]
-            _push(hulls, depths, _index(col + shift), along + _f32(0.5), edges_m[col])
+        shift, crossing = shifts[row], drift * row - math.floor(drift * row + 0.5)
+        rises_aside_m = rises_right_m if crossing + drift / 2 > 0 else rises_left_m
+        eye_aside, edge_aside = spread(crossing), spread(abs(crossing + drift / 2))
+        eye_along, edge_along = spread(row), spread(row + 0.5)
+        row_start = (rows - 1 - row if is_reversed else row) * stride + WIDTH - shift
+        for group in range(shift // WIDTH, (shift + stride - 2 * WIDTH - 1) // WIDTH + 1):
+            if row > last_rows[group]:
+                continue
+            cell = row_start + group * WIDTH
+            eye = load(eye_centres_m, cell) + eye_aside * load(eye_rises_m, cell)
+            eye = eye + spread(_EYE_HEIGHT_M)
+            edge = load(centres_m, cell) + half * load(rises_ahead_m, cell)
+            edge = edge + edge_aside * load(rises_aside_m, cell)
+            # Up the stack, the rise from a point grows until its tangent, and then falls.
+            eye_climbs, edge_climbs = eye == eye, edge > floor
+            eye_rise = edge_rise = zero
+            edge_pushes, slot = edge_climbs, (group * stacks.shape[1] + 1) * 2 * WIDTH
+            while any_of(eye_climbs | edge_pushes):
+                along, height = load(stacks, slot), load(stacks, slot + WIDTH)
+                rise = (height - eye) / (eye_along - along)
+                eye_climbs = eye_climbs & (rise > eye_rise)
+                eye_rise = where(eye_climbs, rise, eye_rise)
+                rise = (height - edge) / (edge_along - along)
+                stays = edge_climbs & (rise > edge_rise + margin)
+                # The first point that the edge hides makes way for it; the next ends the stack.
+                new_height = where(edge_climbs, edge, where(edge_pushes, missing, height))
+                store(stacks, slot + WIDTH, where(stays, height, new_height))
+                store(stacks, slot, where(stays, along, where(edge_climbs, edge_along, along)))
+                edge_pushes, edge_climbs, edge_rise = edge_climbs, stays, rise
+                slot += 2 * WIDTH
+            store(levels, cell, top + half - top / (one + eye_rise * spread(tangent_per_rise)))

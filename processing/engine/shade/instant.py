@@ -8,9 +8,9 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array
-from .horizons import has_trees, is_under_crown, terrain_levels, to_levels
+from .horizons import ZENITH_LEVEL, is_under_crown, terrain_levels, to_levels
 from .scene import Scene
-from .sweep import Receiver, sweep_scene
+from .sweep import sweep_scene
 
 
 class Cause(IntEnum):
@@ -30,16 +30,12 @@ def shadow_causes(
     if altitude_deg <= 0:
         return np.full(len(rows), Cause.NIGHT, np.uint8)
     sun_tangent, azimuths_deg = math.tan(math.radians(altitude_deg)), np.array([azimuth_deg])
-    by_solid, by_trees = np.zeros((2, len(rows)), bool)
-
-    def mark(is_shaded: Array) -> Receiver:
-        return lambda _, order, tangents: is_shaded.put(order, tangents > sun_tangent)
-
-    on_canopy = mark(by_trees) if has_trees(scene) else None
-    sweep_scene(scene, rows, cols, azimuths_deg, mark(by_solid), on_canopy)
+    # Scaled so that the sun stands at a tangent of 1, exactly between two levels.
+    solid, canopy = sweep_scene(scene, rows, cols, azimuths_deg, gain=1 / sun_tangent)
     causes = np.zeros(len(rows), np.uint8)
-    causes[by_trees | is_under_crown(scene, rows, cols)] = Cause.TREES
-    causes[by_solid] = Cause.NEAR
+    if canopy is not None:
+        causes[(canopy[0] > ZENITH_LEVEL / 2) | is_under_crown(scene, rows, cols)] = Cause.TREES
+    causes[solid[0] > ZENITH_LEVEL / 2] = Cause.NEAR
     terrain = terrain_levels(scene, rows, cols, azimuths_deg)
     if terrain is not None:
         causes[terrain[0] > to_levels(np.array(sun_tangent))] = Cause.TERRAIN

@@ -8,25 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from ..arrays import Array
-from ..parallel import kernel, leaf_kernel, map_on_cores, slices
+from ..parallel import kernel, map_on_cores, slices
 from ..sky.dome import ALTITUDE_BINS, AZIMUTH_BINS
 from .horizons import LEVEL_ALTITUDES_DEG, SECTOR_AZIMUTHS_DEG, SECTORS, level_of
+from .lanes import WIDTH, aligned_empty, load, spread, store
 
 _BINS_PER_SECTOR = AZIMUTH_BINS // SECTORS
 _ALTITUDE_EDGES = np.linspace(0, np.pi / 2, ALTITUDE_BINS + 1)
 _SECTOR_STEPS = np.column_stack(
     [np.sin(np.radians(SECTOR_AZIMUTHS_DEG)), np.cos(np.radians(SECTOR_AZIMUTHS_DEG))]
 ).astype(np.float32)
-_LANES = 16
-_CELLS_PER_BATCH = 128
+_BATCH = 512
 
 
 @cache
@@ -65,94 +61,69 @@ class Table:
 
     def __init__(self, vectors: Array, *, is_scalar: bool = False) -> None:
         self._count, self._is_scalar = vectors.shape[2], is_scalar
-        width = -(-3 * self._count // _LANES) * _LANES
-        self._rows = np.zeros((*vectors.shape[:2], width), np.float32)
+        width = -(-3 * self._count // WIDTH) * WIDTH
+        self._rows = aligned_empty(SECTORS * 256 * width).reshape(SECTORS, 256, width)
+        self._rows[:, :, 3 * self._count :] = 0
         self._rows[:, :, : 3 * self._count] = vectors.reshape(*vectors.shape[:2], -1)
 
     def seen(self, normals: Array, horizons: Sequence[Array | None] = ()) -> Array:
         """What cells get from above their own plane and all `horizons`; shape (count, cells)."""
         normals = np.ascontiguousarray(normals, np.float32)
         given = [np.ascontiguousarray(levels) for levels in horizons if levels is not None]
-        padded = (given + [np.empty((0, 0), np.uint8)] * 3)[:3]
+        padded = tuple((given + [np.empty((0, 0), np.uint8)] * 3)[:3])
         sums = np.empty((self._count, len(normals)), np.float32)
 
         def look_up(part: slice) -> None:
-            _look_up(self._rows, normals, *padded, self._is_scalar, part.start, part.stop, sums)
+            _look_up(self._rows, normals, padded, self._is_scalar, part.start, part.stop, sums)
 
-        map_on_cores(look_up, slices(len(normals), 256 * _CELLS_PER_BATCH))
+        map_on_cores(look_up, slices(len(normals), 64 * _BATCH))
         return sums
-
-
-@intrinsic
-def _add_lanes(typing_context: Any, target: Any, at: Any, source: Any, start: Any) -> Any:
-    """Add 16 floats to 16 others in one vector operation, which numba does not find itself."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def lanes(position: int) -> Any:
-            array = context.make_array(signature.args[position])
-            data = array(context, builder, arguments[position]).data
-            vector_type = ir.VectorType(ir.FloatType(), _LANES)
-            return builder.bitcast(
-                builder.gep(data, [arguments[position + 1]]), vector_type.as_pointer()
-            )
-
-        total = builder.fadd(builder.load(lanes(0), align=4), builder.load(lanes(2), align=4))
-        builder.store(total, lanes(0), align=4)
-        return context.get_dummy_value()
-
-    return types.none(target, types.int64, source, types.int64), generate
-
-
-@leaf_kernel
-def _raise_to(levels: Array, horizons: Array, sector: int, first: int, count: int) -> None:
-    if len(horizons):
-        row = horizons[sector, first:]
-        for cell in range(count):
-            levels[cell] = max(levels[cell], np.int32(row[cell]))
 
 
 @kernel
 def _look_up(
     rows: Array,
     normals: Array,
-    first_horizons: Array,
-    second_horizons: Array,
-    third_horizons: Array,
+    horizons: tuple[Array, Array, Array],
     is_scalar: bool,
     start: int,
     stop: int,
     sums: Array,
 ) -> None:
     width = rows.shape[2]
-    vectors = np.empty((_CELLS_PER_BATCH, width), np.float32)
-    rise_east = np.empty(_CELLS_PER_BATCH, np.float32)
-    rise_north = np.empty(_CELLS_PER_BATCH, np.float32)
-    levels = np.empty(_CELLS_PER_BATCH, np.int32)
-    for first in range(start, stop, _CELLS_PER_BATCH):
-        count = min(_CELLS_PER_BATCH, stop - first)
+    rise_east, rise_north = np.empty(_BATCH, np.float32), np.empty(_BATCH, np.float32)
+    levels, vectors = np.empty((SECTORS, _BATCH + 64), np.uint8), np.empty(width, np.float32)
+    for first in range(start, stop, _BATCH):
+        count = min(_BATCH, stop - first)
         for cell in range(count):
             up = max(normals[first + cell, 2], np.float32(1e-6))
             rise_east[cell] = -normals[first + cell, 0] / up
             rise_north[cell] = -normals[first + cell, 1] / up
-            for lane in range(width):
-                vectors[cell, lane] = 0
         for sector in range(SECTORS):
-            east, north = _SECTOR_STEPS[sector, 0], _SECTOR_STEPS[sector, 1]
+            east, north, highest = (
+                _SECTOR_STEPS[sector, 0],
+                _SECTOR_STEPS[sector, 1],
+                levels[sector],
+            )
             for cell in range(count):
-                own = level_of(rise_east[cell] * east + rise_north[cell] * north)
-                levels[cell] = own & 255  # keeps a NaN normal inside the table
-            _raise_to(levels, first_horizons, sector, first, count)
-            _raise_to(levels, second_horizons, sector, first, count)
-            _raise_to(levels, third_horizons, sector, first, count)
-            for lane in range(0, width, _LANES):
-                for cell in range(count):
-                    entry = (sector * 256 + levels[cell]) * width
-                    _add_lanes(vectors, cell * width + lane, rows, entry + lane)
-        for quantity in range(len(sums)):
-            for cell in range(count):
-                total = vectors[cell, 3 * quantity + 2]
+                highest[cell] = level_of(rise_east[cell] * east + rise_north[cell] * north)
+            for horizon in horizons:
+                if len(horizon):
+                    other = horizon[sector, first:]
+                    for cell in range(count):
+                        highest[cell] = max(highest[cell], other[cell])
+        for cell in range(count):
+            for lane in range(0, width, WIDTH):
+                even = odd = spread(0)
+                for sector in range(0, SECTORS, 2):
+                    entry, following = sector * 256 + levels[sector, cell], levels[sector + 1, cell]
+                    even = even + load(rows, entry * width + lane)
+                    odd = odd + load(rows, ((sector + 1) * 256 + following) * width + lane)
+                store(vectors, lane, even + odd)
+            for quantity in range(len(sums)):
+                total = vectors[3 * quantity + 2]
                 if not is_scalar:
                     total *= normals[first + cell, 2]
-                    total += normals[first + cell, 0] * vectors[cell, 3 * quantity]
-                    total += normals[first + cell, 1] * vectors[cell, 3 * quantity + 1]
+                    total += normals[first + cell, 0] * vectors[3 * quantity]
+                    total += normals[first + cell, 1] * vectors[3 * quantity + 1]
                 sums[quantity, first + cell] = max(total, np.float32(0))

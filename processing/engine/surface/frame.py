@@ -120,7 +120,15 @@ class Frame:
 @lru_cache(maxsize=32)
 def transformer(source: str, target: str) -> pyproj.Transformer:
     """A cached transformer between two CRSs, with x before y in both."""
-    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            tr(
+                "The CRS {crs} has no place on Earth, so the sun cannot be found. Give the CRS "
+                "that the data were made in."
+            ).format(crs=source[:60])
+        ) from error
 
 
 def _move(shapes: Any, move: Any) -> Any:

@@ -118,7 +118,10 @@ def grid_of(source: str) -> tuple[Frame, float, Window]:
         crs, (height, width) = horizontal_crs(dataset), dataset.shape
         upwards = dataset.transform * Affine(1, 0, 0, 0, -1, height)
     per_cell = Frame(crs.to_wkt(), tuple(upwards)[:6])
-    cell_m = math.sqrt(per_cell.site(width / 2, height / 2, probe_m=1.0).area_scale)
+    try:
+        cell_m = math.sqrt(per_cell.site(width / 2, height / 2, probe_m=1.0).area_scale)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
     nominal_m = math.sqrt(abs(upwards.determinant)) * crs.axis_info[0].unit_conversion_factor
     if crs.is_projected and math.isclose(cell_m, nominal_m, rel_tol=0.01):
         cell_m = nominal_m
