@@ -34,7 +34,9 @@ def find_roofs(job: Job, work: Work, surface: Surface, feedback: Feedback) -> Ro
     is_raster = not job.get("POINTS")
     blocks, margin_m, footprints = set(surface.blocks), None, None
     if job.get("FOOTPRINTS"):
-        footprints = read_footprints(job["FOOTPRINTS"], surface.frame, job.get("ID_FIELD"), feedback)
+        footprints = read_footprints(
+            job["FOOTPRINTS"], surface.frame, job.get("ID_FIELD"), feedback
+        )
         margin_m = job.get("FOOTPRINT_MARGIN", DEFAULT_MARGIN_M)
         blocks = survey.deal_footprints(surface, footprints.shapes, margin_m)
 
@@ -49,7 +51,11 @@ def find_roofs(job: Job, work: Work, surface: Surface, feedback: Feedback) -> Ro
     if footprints is not None:
         compounds = [compound for compound in compounds if compound.footprints]
 
-    common = {"is_raster": is_raster, "normal_method": job.get("NORMAL_METHOD", 0), "extent": extent}
+    common = {
+        "is_raster": is_raster,
+        "normal_method": job.get("NORMAL_METHOD", 0),
+        "extent": extent,
+    }
     tile_cells = max(round(job.get("TILE_SIZE", settings.DEFAULT_TILE_SIZE_M) / surface.cell_m), 1)
     arguments = {
         block_name(tile): {**common, "name": block_name(tile), "compounds": members}

@@ -137,7 +137,9 @@ def _return_slivers(image: Array, owners: Array, roof: Array, pixel_m: float) ->
     for sliver in np.flatnonzero(is_cut & ~is_wide):
         kin = np.flatnonzero(whole == whole[sliver])
         hosts = kin[is_wide[kin] | (sizes[kin] > 0.5 * sizes[kin].max()) & ~is_wide[kin].any()]
-        owner[sliver] = owner[hosts[np.argmin(np.hypot(x[hosts] - x[sliver], y[hosts] - y[sliver]))]]
+        owner[sliver] = owner[
+            hosts[np.argmin(np.hypot(x[hosts] - x[sliver], y[hosts] - y[sliver]))]
+        ]
     owners.ravel()[roof] = owner[piece]
 
 

@@ -94,9 +94,8 @@ def _is_undefined(crs_wkt: str | None) -> bool:
 
 def _ids(values: Array, fids: Array, field: str, feedback: Feedback) -> Array:
     """Whole numbers where all values are such, else text."""
-    if values.dtype.kind in "iu":
-        ids = values.astype(np.int64)
-    elif values.dtype.kind == "f" and all(map(_is_whole, values.tolist())):
+    kind = values.dtype.kind
+    if kind in "iu" or (kind == "f" and all(map(_is_whole, values.tolist()))):
         ids = values.astype(np.int64)
     else:
         ids = np.array([_as_text(value) for value in values.tolist()], object)

@@ -48,7 +48,9 @@ def _borders(arcs: Arcs, edges: Edges, pixel_m: float) -> Array:
     is_last = np.roll(is_first, -1)
     bends = edges.first[~is_first]
     traced = np.concatenate([arcs.junctions, (arcs.samples[bends - 1] + arcs.samples[bends]) / 2])
-    start = np.where(is_first, arcs.ends[edges.arc, 0], len(arcs.junctions) - 1 + (~is_first).cumsum())
+    start = np.where(
+        is_first, arcs.ends[edges.arc, 0], len(arcs.junctions) - 1 + (~is_first).cumsum()
+    )
     end = np.where(is_last, arcs.ends[edges.arc, 1], np.roll(start, -1))
     corner = np.column_stack([start, end])
     places = _corners(traced, corner, edges, pixel_m)[corner]

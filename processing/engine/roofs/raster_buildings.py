@@ -16,12 +16,14 @@ from .segmentation import STEEPEST_DEG
 #: A garden shed is about this high.
 LOWEST_ROOF_M = 2.0
 #: Three by three cells of a roof scatter less about their plane, and those of a crown more.
-_SMOOTH_M, _SMOOTH_PER_CELL = 0.05, 0.06
+_SMOOTH_M, _SMOOTH_PER_CELL = 0.04, 0.09
 #: The least area of smooth facets that stands for a roof.
-_LEAST_SMOOTH_M2 = 5.0
+_LEAST_SMOOTH_M2 = 4.0
 #: Ridges, chimneys and dormers lie within this distance of something smooth.
-_DETAIL_M = 1.5
-_MARGIN_M = 12.0
+_DETAIL_M = 2.0
+_MARGIN_M = 30.0
+#: Ground is rarely steeper than this; a step of this height and more is a wall.
+_GENTLE_SLOPE, _WALL_M = 1.0, 1.5
 
 #: The ground under a DSM follows the roofs of very wide halls. Those are found by their walls.
 _HALL_MARGIN_M = 300.0
@@ -29,49 +31,59 @@ _LEAST_HALL_M2 = 2500.0
 _LEAST_WALLED_SHARE = 0.8
 
 
-def raised_cells(surface: Surface, window: Window) -> Array:
-    """The cells that stand high enough above the ground to be a roof."""
-    above_m = surface.read(SOLID, window) - surface.read(GROUND, window)
-    return np.asarray((above_m >= LOWEST_ROOF_M) | _halls(surface, window))
-
-
-def planar_cells(surface: Surface, window: Window) -> Array:
-    """The raised cells that lie on or beside a smooth patch."""
+def building_cells(surface: Surface, window: Window, is_footprint: Array | None = None) -> Array:
+    """The raised cells that lie on or beside a smooth patch, or inside a footprint."""
     cell_m = surface.cell_m
-    wide = window.grown(math.ceil(_MARGIN_M / cell_m) + 2)
-    is_raised = raised_cells(surface, wide)
-    rise_x, rise_y, variance = fit_facets(
-        np.where(is_raised, surface.read(SOLID, wide), np.float32(np.nan))
-    )
-    is_smooth = variance < (_SMOOTH_M + _SMOOTH_PER_CELL * cell_m) ** 2
-    is_smooth &= np.hypot(rise_x, rise_y) < cell_m * math.tan(math.radians(STEEPEST_DEG))
+    wide = window.grown(min(math.ceil(_MARGIN_M / cell_m) + 2, window.shape[0] // 4))
+    solid = surface.read(SOLID, wide)
+    is_raised = solid - surface.read(GROUND, wide) >= LOWEST_ROOF_M
+    is_raised &= ~_hills(solid, is_raised, cell_m)
+    is_raised |= _hall_tops(surface, wide) - solid < LOWEST_ROOF_M
+    rise_x, rise_y, variance = fit_facets(np.where(is_raised, solid, np.float32(np.nan)))
+    secant_squared = 1 + (rise_x * rise_x + rise_y * rise_y) / cell_m**2
+    is_smooth = variance < secant_squared * (_SMOOTH_M + _SMOOTH_PER_CELL * cell_m) ** 2
+    is_smooth &= secant_squared < math.cos(math.radians(STEEPEST_DEG)) ** -2
     patches, sizes, _ = pixels.regions(is_smooth)
     is_roof = is_smooth & (sizes * cell_m**2 >= _LEAST_SMOOTH_M2)[patches]
     for _ in range(max(round(_DETAIL_M / cell_m), 1)):
         is_roof = pixels.dilated(is_roof) & is_raised
-    return np.asarray(is_roof[window.within(wide)])
+    own = window.within(wide)
+    return np.asarray(is_roof[own] | is_raised[own] & (is_footprint is not None and is_footprint))
 
 
-def _halls(surface: Surface, window: Window) -> Array:
-    """The cells of wide plateaus from which nearly every way leads down a wall."""
+def _hills(solid: Array, is_raised: Array, cell_m: float) -> Array:
+    """The raised regions from which more ways lead gently to the ground than down a wall."""
+    cell, beside, drop_m = _steps(solid, is_raised)
+    is_gentle, is_within = np.abs(drop_m) < _GENTLE_SLOPE * cell_m, is_raised.ravel()[beside]
+    region = pixels.join(solid.size, cell[is_gentle & is_within], beside[is_gentle & is_within])
+    votes = 1.0 * (is_gentle & ~is_within) - (drop_m > max(_WALL_M, _GENTLE_SLOPE * cell_m))
+    return np.asarray(np.bincount(region[cell], votes, solid.size) > 0)[region].reshape(solid.shape)
+
+
+def _hall_tops(surface: Surface, window: Window) -> Array:
+    """The heights of wide plateaus from which nearly every way leads down a wall; else NaN."""
     factor = COARSE_FACTORS[0]
     coarse_m = surface.cell_m * factor
     own = window.coarsened(factor)
     wide = own.grown(min(math.ceil(_HALL_MARGIN_M / coarse_m), own.shape[0]) + 1)
     tops = surface.read(SOLID, wide, factor)
     tops[[0, -1]] = tops[:, [0, -1]] = np.nan
-    cell = np.arange(tops.size).reshape(tops.shape)
-    one = np.append(cell[1:], cell[:, 1:])
-    other = np.append(cell[:-1], cell[:, :-1])
-    step_m = tops.ravel()[one] - tops.ravel()[other]
-    is_gentle = np.abs(step_m) < max(LOWEST_ROOF_M, 0.5 * coarse_m)
-    plateau = pixels.join(tops.size, one[is_gentle], other[is_gentle])
-    one, other, step_m = plateau[one[~is_gentle]], plateau[other[~is_gentle]], step_m[~is_gentle]
-    sides = np.append(one, other)[np.tile(one != other, 2)]
-    is_drop = (np.append(step_m, -step_m) > 0)[np.tile(one != other, 2)]
+    cell, beside, drop_m = _steps(tops, np.isfinite(tops))
+    is_level = np.abs(drop_m) < max(LOWEST_ROOF_M, _GENTLE_SLOPE * coarse_m)
+    plateau = pixels.join(tops.size, cell[is_level], beside[is_level])
+    is_rim = plateau[cell] != plateau[beside]
     sizes = np.bincount(plateau)
-    is_hall = np.bincount(sides, is_drop - _LEAST_WALLED_SHARE, len(sizes)) > 0
+    votes = (drop_m[is_rim] > 0) - _LEAST_WALLED_SHARE
+    is_hall = np.bincount(plateau[cell[is_rim]], votes, len(sizes)) > 0
     is_hall &= sizes * coarse_m**2 >= _LEAST_HALL_M2
-    hall_tops = np.where(is_hall[plateau].reshape(tops.shape), tops, np.nan)[own.within(wide)]
-    hall_tops = hall_tops.repeat(factor, 0).repeat(factor, 1)[window.within(window.snapped(factor))]
-    return np.asarray(hall_tops - surface.read(SOLID, window) < LOWEST_ROOF_M)
+    tops = np.where(is_hall[plateau].reshape(tops.shape), tops, np.nan)[own.within(wide)]
+    return tops.repeat(factor, 0).repeat(factor, 1)[window.within(window.snapped(factor))]
+
+
+def _steps(heights: Array, is_chosen: Array) -> tuple[Array, Array, Array]:
+    """Each chosen cell off the border with each of its four neighbours, and the drop to it."""
+    width = heights.shape[1]
+    chosen = np.flatnonzero(np.pad(is_chosen[1:-1, 1:-1], 1))
+    cell = np.repeat(chosen, 4)
+    beside = (chosen[:, None] + (-1, 1, -width, width)).ravel()
+    return cell, beside, heights.ravel()[cell] - heights.ravel()[beside]

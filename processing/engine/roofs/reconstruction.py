@@ -139,7 +139,11 @@ def _cells(
     is_inside = over != pixels.UNKNOWN
     pixels.vote(over, np.flatnonzero(evidence.is_building & ~is_inside))
     cell = np.flatnonzero(over != pixels.UNKNOWN)
-    face, is_inside, solid = over.ravel()[cell], is_inside.ravel()[cell], evidence.solid.ravel()[cell]
+    face, is_inside, solid = (
+        over.ravel()[cell],
+        is_inside.ravel()[cell],
+        evidence.solid.ravel()[cell],
+    )
     row, col = np.divmod(cell, window.shape[1])
     row, col = row + window.row_start, col + window.col_start
     x_m, y_m, base_m = bins.origin_m

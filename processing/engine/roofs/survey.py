@@ -22,7 +22,7 @@ from ..surface.window import Block, Window, block_name
 from . import model, pixels
 from .compounds import save_pieces
 from .packing import load_arrays, save_arrays
-from .raster_buildings import LOWEST_ROOF_M, planar_cells, raised_cells
+from .raster_buildings import LOWEST_ROOF_M, building_cells
 
 #: What is counted for each footprint: its cells, those with a height, those at ground level,
 #: whether another footprint has its middle, and whether data lie all around its middle.
@@ -43,7 +43,9 @@ def deal_footprints(surface: Surface, shapes: Array, margin_m: float) -> set[Blo
     reached, starts = np.unique(block, return_index=True)
     for index, chosen in zip(reached, np.split(footprint, starts[1:]), strict=False):
         chosen = np.sort(chosen)
-        save_arrays(_path(surface.folder, blocks[index]), {"index": chosen, "shape": shapes[chosen]})
+        save_arrays(
+            _path(surface.folder, blocks[index]), {"index": chosen, "shape": shapes[chosen]}
+        )
     return {blocks[index] for index in reached}
 
 
@@ -57,23 +59,27 @@ def survey_block(folder: Path, task: dict[str, Any]) -> dict[str, Any]:
     """Save a block's pieces. Return their count, and each footprint's index and tallies."""
     surface, block = Surface.open(folder), (task["block"][0], task["block"][1])
     window = Window.of_block(block, BLOCK_CELLS)
-    if not task["is_raster"]:
-        is_building = surface.read(CLASSES, window) == CellClass.BUILDING
-    else:
-        is_building = planar_cells(surface, window)
     if task["margin_m"] is None:
+        is_building = _building_cells(surface, window, task["is_raster"], None)
         return {"pieces": save_pieces(folder, block, is_building, None), "tallies": []}
 
     index, shapes = dealt_footprints(folder, block)
     grid = (window.bounds_m(surface.cell_m)[:2], surface.cell_m, window.shape)
     over = pixels.paint_smallest_last(shapes, *grid)
-    if task["is_raster"]:
-        is_building |= raised_cells(surface, window) & (over >= 0)
+    is_building = _building_cells(surface, window, task["is_raster"], over >= 0)
     reaches = shapely.buffer(shapes, task["margin_m"], join_style="mitre", mitre_limit=1.5)
     is_building &= (pixels.paint(reaches, *grid) >= 0) | (over >= 0)
     count = save_pieces(folder, block, is_building, np.append(index, pixels.UNKNOWN)[over])
     tallies = _tallies(surface, window, shapes, over, is_building)
     return {"pieces": count, "tallies": np.column_stack([index, tallies]).tolist()}
+
+
+def _building_cells(
+    surface: Surface, window: Window, is_raster: bool, is_footprint: Array | None
+) -> Array:
+    if is_raster:
+        return building_cells(surface, window, is_footprint)
+    return np.asarray(surface.read(CLASSES, window) == CellClass.BUILDING)
 
 
 def _tallies(

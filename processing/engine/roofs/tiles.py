@@ -12,6 +12,7 @@ import shapely
 
 from ..arrays import Array
 from ..parallel import map_on_cores
+from ..surface.normals import tilt_and_azimuth
 from ..surface.store import BLOCK_CELLS, SOLID, Surface
 from ..surface.window import Block, Window
 from .compounds import Compound, read_pieces
@@ -44,7 +45,9 @@ def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
         own = np.array([shapes[index] for index in compound.footprints]) if shapes else None
         scan = np.concatenate(points.pop(compound.number))
         solid = surface.read(SOLID, window)
-        evidence = Evidence(scan, window, is_building, solid, surface.cell_m, task["is_raster"], own)
+        evidence = Evidence(
+            scan, window, is_building, solid, surface.cell_m, task["is_raster"], own
+        )
         return reconstruct(evidence, task["normal_method"])
 
     results = zip(compounds, map_on_cores(work_on, compounds), strict=True)
@@ -53,7 +56,9 @@ def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
         return False
     faces, roof_cells = _concatenated(found)
     extent = task["extent"] and Window(*task["extent"])
-    is_kept = _kept_faces(faces, roof_cells, extent, surface.cell_m, bool(shapes) or task["is_raster"])
+    is_kept = _kept_faces(
+        faces, roof_cells, extent, surface.cell_m, bool(shapes) or task["is_raster"]
+    )
     if is_kept.any():
         save_tile(folder, task["name"], *_tables(surface, faces, roof_cells, is_kept, shapes))
     return bool(is_kept.any())
@@ -70,7 +75,9 @@ def _gather(
     points, cells = defaultdict(list), defaultdict(list)
     for block in sorted(wanted):
         whole = Window.of_block(block, BLOCK_CELLS)
-        window = Window.around(compound.window for compound in wanted[block].values()).clipped(whole)
+        window = Window.around(compound.window for compound in wanted[block].values()).clipped(
+            whole
+        )
         pieces = read_pieces(surface.folder, block)[window.within(whole)]
         row, col = np.nonzero(pieces)
         cells_of = _by_piece(pieces[row, col], np.column_stack([row, col]) + window[:2])
@@ -96,7 +103,9 @@ def _gather(
 def _by_piece(piece: Array, rows: Array) -> Callable[[int], Array]:
     order = np.argsort(piece, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(piece)))
-    return lambda number: rows.take(order[slice(*starts.take([number, number + 1], mode="clip"))], 0)
+    return lambda number: rows.take(
+        order[slice(*starts.take([number, number + 1], mode="clip"))], 0
+    )
 
 
 def _footprints_by_index(folder: Path, compounds: Sequence[Compound]) -> dict[int, Any]:
@@ -162,7 +171,9 @@ def _tables(
     if footprints:
         outlines = np.array([footprints[key] for key in keys.tolist()])
     else:
-        outlines = np.array([_dissolved(faces["outline"][own]) for own in np.split(kept, starts[1:])])
+        outlines = np.array(
+            [_dissolved(faces["outline"][own]) for own in np.split(kept, starts[1:])]
+        )
 
     chosen = kept[faces["is_plane"][kept]]
     planes = {name: faces[name][chosen] for name in _PLANE_FIELDS}
@@ -204,7 +215,6 @@ def _true_measures(surface: Surface, planes: dict[str, Array]) -> dict[str, Arra
         site = surface.site(Window.of_block(block, BLOCK_CELLS))
         normals[here] = site.normals(planes["slope_x"][here], planes["slope_y"][here])
         area_m2[here] *= site.area_scale
-    east, north, up = normals.T
-    tilt_deg = np.degrees(np.arctan2(np.hypot(east, north), up))
-    azimuth_deg = np.where(tilt_deg < LEVEL_DEG, 0.0, np.degrees(np.arctan2(east, north)) % 360)
-    return {"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg, "area_m2": area_m2 / up}
+    tilt_deg, azimuth_deg = tilt_and_azimuth(normals)
+    azimuth_deg[tilt_deg < LEVEL_DEG] = 0.0
+    return {"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg, "area_m2": area_m2 / normals[:, 2]}

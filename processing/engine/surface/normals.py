@@ -51,6 +51,13 @@ def cell_slopes_on_one_core(heights: Array, cell_m: float, method: int) -> tuple
     return slope_x, slope_y
 
 
+def tilt_and_azimuth(normals: Array) -> tuple[Array, Array]:
+    """Degrees from the vertical and clockwise from north, of vectors (east, north, up)."""
+    east, north, up = np.moveaxis(normals, -1, 0)
+    azimuth_deg = (np.degrees(np.arctan2(east, north)) + 360) % 360
+    return np.degrees(np.arctan2(np.hypot(east, north), up)), azimuth_deg
+
+
 def _padded(heights: Array) -> Array:
     padded = np.full(np.add(heights.shape, 2 * REACH_CELLS), np.nan, np.float32)
     padded[REACH_CELLS:-REACH_CELLS, REACH_CELLS:-REACH_CELLS] = heights
