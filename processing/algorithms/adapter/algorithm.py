@@ -88,7 +88,7 @@ class DeclaredAlgorithm(RoofluxAlgorithm):
             scratch_folder() as scratch,
             new_engine() as engine,
         ):
-            inputs = input_options(self._declaration, call, scratch, reporter)
+            inputs = input_options(self._declaration, call, reporter)
             destinations = Destinations(self._declaration, call, scratch, reporter)
             results = engine.run(
                 make_job(self._declaration, {**inputs, **destinations.options}),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -57,10 +56,8 @@ class Invocation:
         return getattr(self.algorithm, reader)(dict(self.parameters), key, self.context, *more)
 
 
-def input_options(
-    declaration: Algorithm, call: Invocation, scratch: Path, feedback: Feedback
-) -> dict[str, Any]:
-    """Layers that are no plain files are written into `scratch`."""
+def input_options(declaration: Algorithm, call: Invocation, feedback: Feedback) -> dict[str, Any]:
+    """Layers that are no plain files are copied to files."""
     options = {}
     for entry in declaration.inputs:
         if is_empty(value := call.raw(entry.key)):
@@ -70,21 +67,20 @@ def input_options(
             if assigned_crs and "CRS" in {other.key for other in declaration.inputs}:
                 options.setdefault("CRS", crs_text(assigned_crs))
         elif entry.kind is Kind.RASTER:
-            value = layer_sources.raster_file(value, call.context, scratch / entry.key)
+            value = layer_sources.raster_file(value, call.context)
         elif entry.kind in (Kind.POLYGONS, Kind.FEATURES):
-            value = layer_sources.plain_vector_file(value, call.context) or (
-                layer_sources.export_features(
-                    call.read("parameterAsSource", entry.key),
-                    value,
-                    call.context,
-                    scratch / entry.key,
-                    feedback,
-                )
-            )
+            value = _vector_file(entry.key, value, call, feedback)
         else:
             value = plain_option(entry, call)
         options[entry.key] = value
     return options
+
+
+def _vector_file(key: str, value: Any, call: Invocation, feedback: Feedback) -> Any:
+    if path := layer_sources.plain_vector_file(value, call.context):
+        return path
+    source = call.read("parameterAsSource", key)
+    return layer_sources.export_features(source, value, call.context, feedback)
 
 
 def plain_option(entry: Input, call: Invocation) -> Any:

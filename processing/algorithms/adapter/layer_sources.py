@@ -86,7 +86,7 @@ def _point_cloud_file(layer: QgsPointCloudLayer, feedback: Feedback) -> str:
     return path
 
 
-def raster_file(value: Any, context: QgsProcessingContext, folder: Path) -> Any:
+def raster_file(value: Any, context: QgsProcessingContext) -> Any:
     """A raster's own file, or a copy where QGIS shows something other than what the file says."""
     layer = _loaded_layer(value, context)
     if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
@@ -101,7 +101,7 @@ def raster_file(value: Any, context: QgsProcessingContext, folder: Path) -> Any:
                 name=layer.name()
             )
         )
-    path = _copy_path(folder, layer.name(), ".tif")
+    path = _copy_path(layer.name(), ".tif")
     pipe = QgsRasterPipe()
     pipe.set(provider.clone())
     size = provider.xSize(), provider.ySize()
@@ -126,8 +126,10 @@ def plain_vector_file(value: Any, context: QgsProcessingContext) -> str | None:
         return None
     has_added_fields = layer.fields().count() != layer.dataProvider().fields().count()
     is_changed = layer.subsetString() or layer.isModified() or _has_assigned_crs(layer)
-    is_whole_file = re.fullmatch(r"[^|]+\.(gpkg|fgb)(\|layername=[^|]+)?", layer.source())
-    # Other formats are copied, since QGIS may read them with options such as an encoding.
+    is_whole_file = re.fullmatch(
+        r"[^|]+\.(gpkg|fgb|geojson|shp)(\|layername=[^|]+)?", layer.source()
+    )
+    # Other formats are copied, since QGIS may read them with options of its own.
     return layer.source() if is_whole_file and not (is_changed or has_added_fields) else None
 
 
@@ -135,13 +137,12 @@ def export_features(
     source: QgsProcessingFeatureSource | None,
     value: Any,
     context: QgsProcessingContext,
-    folder: Path,
     feedback: Feedback,
 ) -> str:
     """Write the chosen features to a GeoPackage, with their ids and their faults."""
     if source is None:
         raise InputError(tr("{name} cannot be read as a vector layer.").format(name=value))
-    path = _copy_path(folder, source.sourceName(), ".gpkg")
+    path = _copy_path(source.sourceName(), ".gpkg")
     fields = QgsFields(source.fields())
     fields.append(integer_field(_FEATURE_ID))
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -165,11 +166,10 @@ def export_features(
     return str(path)
 
 
-def _copy_path(folder: Path, layer_name: str, suffix: str) -> Path:
-    """Named after the layer, so that the engine's messages point to it."""
-    folder.mkdir()
+def _copy_path(layer_name: str, suffix: str) -> Path:
+    """Named after the layer, for messages. It lasts until QGIS ends: results refer to it."""
     stem = re.sub(r"[^\w -]+", "_", layer_name)[:60].strip() or "layer"
-    return folder / f"{stem}{suffix}"
+    return Path(QgsProcessingUtils.generateTempFilename(f"{stem}{suffix}"))
 
 
 def _no_copy(name: str, cause: object) -> OutputError:

@@ -37,7 +37,8 @@ def tag_layer(layer: QgsMapLayer, tags: Mapping[str, str]) -> None:
         return
     layer.setCustomProperty(_PROPERTY, json.dumps(dict(tags)))
     metadata = layer.metadata()
-    metadata.setAbstract("\n".join(f"{name}: {text}" for name, text in tags.items()))
+    lines = (f"{name}: {text}" for name, text in tags.items() if not text.startswith("{"))
+    metadata.setAbstract("\n".join(lines))  # without the JSON, which repeats the rest
     layer.setMetadata(metadata)
 
 
