@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from . import pixels
 from .bins import Bins
 from .faces import Faces
@@ -98,7 +98,7 @@ def _samples(faces: Faces, bins: Bins, labels: Array, sides: Array) -> Array:
     return samples
 
 
-@kernel
+@leaf_kernel
 def _trace(ways: Array, corners: Array, moves: Array, sides: Array, arcs: Array) -> int:
     """Walk every way out of `corners` once, up to a junction or back to the start.
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 
 #: About twenty points to a neighbourhood: enough to fit a plane, and few enough for a dormer.
 _POINTS_PER_BIN = 2.5
@@ -67,7 +67,7 @@ def sort_into_bins(
     return Bins(ordered, starts, occupied, (rows, cols), origin_m, size_m, spacing_m)
 
 
-@kernel
+@leaf_kernel
 def _place(points: Array, index: Array, free: Array, ordered: Array) -> None:
     for point in range(len(index)):
         for axis in range(3):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from .arcs import Arcs
 from .faces import Faces
 from .fitting import HEIGHT, SLOPE_X, SLOPE_Y
@@ -17,7 +17,7 @@ from .fitting import HEIGHT, SLOPE_X, SLOPE_Y
 CREASE, SQUARE, FREE = range(3)
 #: The price of one more edge of each kind, as a sum of squared misses in pixels. A square edge
 #: pays for itself at a step of about half a metre in an eave.
-_CREASE_PRICE, _SQUARE_PRICE, _FREE_PRICE = 5.0, 9.0, 24.0
+_CREASE_PRICE, _SQUARE_PRICE, _FREE_PRICE = 5.0, 11.0, 30.0
 #: Misses from a crease count for less: the planes know its place better than the samples do.
 _CREASE_DISCOUNT = 0.4
 _LEAST_SAMPLES = 3
@@ -108,7 +108,7 @@ def _agreed(face: Array, votes: Array, count: int) -> Array:
     return total
 
 
-@kernel
+@leaf_kernel
 def _partition(
     samples: Array,
     starts: Array,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from ..surface.window import Window
 from . import pixels
 from .bins import Bins
@@ -143,7 +143,7 @@ def _return_slivers(image: Array, owners: Array, roof: Array, pixel_m: float) ->
     owners.ravel()[roof] = owner[piece]
 
 
-@kernel
+@leaf_kernel
 def _nearest_planes(
     points: Array,
     starts: Array,

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 
 #: A pixel that has no label yet.
 UNKNOWN = -1
@@ -111,7 +111,7 @@ def dilated(mask: Array) -> Array:
     return wide
 
 
-@kernel
+@leaf_kernel
 def _paint(vertices: Array, ring: Array, starts: Array, crossings: Array, image: Array) -> None:
     """Fill by the even-odd rule. Pixel centres lie at whole coordinates."""
     rows, cols = image.shape
@@ -138,7 +138,7 @@ def _paint(vertices: Array, ring: Array, starts: Array, crossings: Array, image:
                     image[row, col] = shape
 
 
-@kernel
+@leaf_kernel
 def _join(sets: Array, first: Array, second: Array) -> None:
     for link in range(len(first)):
         one, other = first[link], second[link]
@@ -157,7 +157,7 @@ def _join(sets: Array, first: Array, second: Array) -> None:
             sets[item] = sets[sets[item]]
 
 
-@kernel
+@leaf_kernel
 def _vote(values: Array, around: Array, pixels: Array, winners: Array) -> None:
     for index in range(len(pixels)):
         pixel, most = pixels[index], 0

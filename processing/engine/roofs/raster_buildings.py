@@ -23,7 +23,10 @@ _LEAST_SMOOTH_M2 = 4.0
 _DETAIL_M = 2.0
 _MARGIN_M = 30.0
 #: Ground is rarely steeper than this; a step of this height and more is a wall.
-_GENTLE_SLOPE, _WALL_M = 1.0, 1.5
+_GENTLE_SLOPE, _WALL_M = 0.8, 1.5
+#: Low eaves are a narrow strip at ground height; open ground is larger than this.
+_LEAST_OPEN_M2 = 150.0
+_MOST_RAMPS_PER_WALL = 0.25
 
 #: The ground under a DSM follows the roofs of very wide halls. Those are found by their walls.
 _HALL_MARGIN_M = 300.0
@@ -52,12 +55,16 @@ def building_cells(surface: Surface, window: Window, is_footprint: Array | None 
 
 
 def _hills(solid: Array, is_raised: Array, cell_m: float) -> Array:
-    """The raised regions from which more ways lead gently to the ground than down a wall."""
-    cell, beside, drop_m = _steps(solid, is_raised)
-    is_gentle, is_within = np.abs(drop_m) < _GENTLE_SLOPE * cell_m, is_raised.ravel()[beside]
-    region = pixels.join(solid.size, cell[is_gentle & is_within], beside[is_gentle & is_within])
-    votes = 1.0 * (is_gentle & ~is_within) - (drop_m > max(_WALL_M, _GENTLE_SLOPE * cell_m))
-    return np.asarray(np.bincount(region[cell], votes, solid.size) > 0)[region].reshape(solid.shape)
+    """The raised regions that lead gently to open ground along a fair part of their rim."""
+    cell, beside, drop_m = _steps(solid, np.isfinite(solid))
+    is_gentle, raised = np.abs(drop_m) < _GENTLE_SLOPE * cell_m, is_raised.ravel()
+    is_within = is_gentle & (raised[cell] == raised[beside])
+    region = pixels.join(solid.size, cell[is_within], beside[is_within])
+    is_open = np.bincount(region) * cell_m**2 >= _LEAST_OPEN_M2
+    ramps = cell[is_gentle & ~is_within & is_open[region[beside]]]
+    walls = cell[drop_m > max(_WALL_M, _GENTLE_SLOPE * cell_m)]
+    ramps, walls = (np.bincount(region[rim], minlength=len(is_open)) for rim in (ramps, walls))
+    return np.asarray(ramps > _MOST_RAMPS_PER_WALL * walls)[region].reshape(solid.shape)
 
 
 def _hall_tops(surface: Surface, window: Window) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from .bins import Bins
 from .fitting import (
     COS_TILT,
@@ -116,24 +116,29 @@ def _smoothest_first(roughness: Array) -> Array:
     return np.argsort((roughness * 255).astype(np.uint8), kind="stable")
 
 
-@kernel
+@leaf_kernel
 def _fit_neighbourhoods(
     points: Array, starts: Array, width: int, labels: Array, bins: Array, sums: Array, local: Array
 ) -> None:
     """Fit a plane to the free points around each bin; its width is 0 where they are too few."""
     for index in range(len(bins)):
-        centre, only = bins[index], index - index
+        # A literal row number would have the helpers compiled once more, for its own type.
+        centre, only, is_free = bins[index], np.int64(0), False
+        local[index, WIDTH] = local[index, COS_TILT] = 0.0
+        for point in range(starts[centre], starts[centre + 1]):
+            is_free |= labels[point] == NO_PLANE
+        if not is_free:
+            continue
         clear(sums, only)
         for row in range(centre - width, centre + 2 * width, width):
             for point in range(starts[row - 1], starts[row + 2]):
                 if labels[point] == NO_PLANE:
                     add(sums, only, points, point)
-        local[index, WIDTH] = local[index, COS_TILT] = 0.0
         if sums[0, 0] >= _LEAST_SEED_POINTS:
             solve(sums, only, local, index)
 
 
-@kernel
+@leaf_kernel
 def _grow(
     points: Array,
     starts: Array,
@@ -192,7 +197,7 @@ def _grow(
     return count
 
 
-@kernel
+@leaf_kernel
 def _trade(
     points: Array,
     starts: Array,
@@ -234,14 +239,14 @@ def _trade(
                         best, least_cost = plane, cost
             labels[point] = best
             if fitting:
-                add(sums, best, points, point)
+                add(sums, np.int64(best), points, point)
                 own[best] += fitting == 1
         rivals[index, 0], rivals[index, 1] = near[0], near[max(found - 1, 0)]
         for candidate in range(found):
             support[near[candidate]] = 0
 
 
-@kernel
+@leaf_kernel
 def _merge(
     rivals: Array, tolerance_m: float, renamed: Array, sums: Array, own: Array, fits: Array
 ) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel, map_on_cores, slices
+from ..parallel import leaf_kernel, map_on_cores, slices
 
 PLANE_AWARE, EIGHT_NEIGHBOURS = 0, 1
 #: A cell's slope depends on no cell farther away than this.
@@ -100,7 +100,7 @@ def _mean_of_cross_products(padded: Array, cell_m: float) -> tuple[Array, Array]
     return sum_x / run_m, sum_y / run_m
 
 
-@kernel
+@leaf_kernel
 def _fit_facets(heights: Array, rise_x: Array, rise_y: Array, variance: Array) -> None:
     for row in range(1, heights.shape[0] - 1):
         for col in range(1, heights.shape[1] - 1):
@@ -118,7 +118,7 @@ def _fit_facets(heights: Array, rise_x: Array, rise_y: Array, variance: Array) -
                 variance[row, col] = max(squares - explained, 0.0) / 6
 
 
-@kernel
+@leaf_kernel
 def _gentler(before: float, after: float) -> float:
     """The smaller of two one-sided differences: the one that does not fall off an edge."""
     if before != before:
@@ -126,7 +126,7 @@ def _gentler(before: float, after: float) -> float:
     return after if abs(after) < abs(before) else before
 
 
-@kernel
+@leaf_kernel
 def _choose_facets(
     heights: Array,
     rise_x: Array,
