@@ -47,17 +47,18 @@ class Compound:
 def save_pieces(folder: Path, block: Block, is_building: Array, footprint: Array | None) -> int:
     """Number a block's pieces from 1, and return their count.
 
-    `footprint` holds the index of the footprint over each cell, or a negative number.
+    `is_building` reaches one cell beyond the block. `footprint` holds the index of the footprint
+    over each of the block's cells, or a negative number.
     """
-    # Joining across gaps of two cells keeps the outlines of different compounds well apart.
-    is_near = pixels.dilated(is_building)
+    # A piece has a rim of one cell, which holds eave points and keeps compounds well apart.
+    is_near, is_building = pixels.dilated(is_building)[1:-1, 1:-1].copy(), is_building[1:-1, 1:-1]
     regions, _, first = pixels.regions(is_near)
     is_piece = is_near.ravel()[first]
     count = int(is_piece.sum())
     if not count:
         return 0
-    numbers = (np.cumsum(is_piece) * is_piece).astype(np.uint16)[regions]
-    cells = np.flatnonzero(is_building)
+    numbers = (np.cumsum(is_piece) * is_piece).astype(np.int16)[regions]
+    cells = np.flatnonzero(is_near)
     piece = numbers.ravel()[cells]
     order = np.argsort(piece, kind="stable")
     starts = np.searchsorted(piece[order], np.arange(1, count + 1))
@@ -68,13 +69,13 @@ def save_pieces(folder: Path, block: Block, is_building: Array, footprint: Array
     links = np.empty(0, np.int64)
     if footprint is not None:
         over = footprint.ravel()[cells].astype(np.int64)
-        links = np.unique((over << 16 | piece)[over >= 0])
+        links = np.unique((over << 16 | piece)[(over >= 0) & is_building.ravel()[cells]])
     with open_atomically(_path(folder, block, ".npy")) as stream:
-        np.save(stream, numbers * is_building)
+        np.save(stream, np.where(is_building, numbers, -numbers))
     summary = {
         "anchors": places[starts],
         "windows": windows,
-        "rims": np.array([numbers[0], numbers[-1], numbers[:, 0], numbers[:, -1]]),
+        "sides": np.array([numbers[0], numbers[-1], numbers[:, 0], numbers[:, -1]]),
         "links": np.column_stack([links & 0xFFFF, links >> 16]),
     }
     save_arrays(_path(folder, block, ".npz"), summary)
@@ -82,7 +83,7 @@ def save_pieces(folder: Path, block: Block, is_building: Array, footprint: Array
 
 
 def read_pieces(folder: Path, block: Block) -> Array:
-    """The number of each cell's piece; 0 where there is no building."""
+    """The number of each cell's piece: negative on its rim, and 0 beyond."""
     return np.asarray(np.load(_path(folder, block, ".npy")))
 
 
@@ -133,7 +134,7 @@ def _seams(summaries: dict[Block, dict[str, Array]], before: dict[Block, int]) -
     for (row, col), summary in summaries.items():
         for other, mine, theirs in ((row + 1, col), _NORTH, _SOUTH), ((row, col + 1), _EAST, _WEST):
             if other in summaries:
-                facing = np.array([summary["rims"][mine], summaries[other]["rims"][theirs]], int)
+                facing = np.array([summary["sides"][mine], summaries[other]["sides"][theirs]], int)
                 facing = np.unique(facing[:, facing.all(axis=0)], axis=1)
                 pairs.append(facing + np.array([[before[row, col]], [before[other]]]))
     return np.concatenate(pairs, axis=1)

@@ -20,8 +20,8 @@ from .fitting import COS_TILT, HEIGHT, RMS, SLOPE_X, SLOPE_Y
 from .outlines import outline_faces
 from .segmentation import LEAST_AREA_M2, NO_PLANE, Segmentation, find_planes
 
-#: The cells that an `Evidence` window has beyond the building cells, on every side.
-MARGIN_CELLS = 4
+#: The cells that an `Evidence` window has beyond those that hold points, on every side.
+MARGIN_CELLS = 3
 #: A polygon whose area is less than this times its perimeter is a sliver.
 _LEAST_HALF_WIDTH_M = 0.17
 #: Points this many tolerances off their plane are something else; solar panels stay below it.
@@ -110,7 +110,7 @@ def _spacing_m(evidence: Evidence) -> float:
     is_seen = pixels.dilated(counts > 0) & evidence.is_building
     is_inner = is_seen & ~pixels.dilated(~evidence.is_building)
     chosen = counts[is_inner if 4 * is_inner.sum() > is_seen.sum() else is_seen]
-    return evidence.cell_m / math.sqrt(max(chosen.mean(), 1 / 9))
+    return evidence.cell_m / math.sqrt(max(chosen.sum() / max(len(chosen), 1), 1 / 9))
 
 
 def _cell_of(evidence: Evidence, points: Array, x_m: float = 0.0, y_m: float = 0.0) -> Array:

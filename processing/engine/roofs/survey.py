@@ -37,7 +37,7 @@ _ENCLOSING_CELLS = 4
 def deal_footprints(surface: Surface, shapes: Array, margin_m: float) -> set[Block]:
     """Store the footprints that reach each block of `surface`, and return those blocks."""
     blocks = sorted(surface.blocks)
-    grown = margin_m * np.array([-1, -1, 1, 1])
+    grown = (1.5 * margin_m + surface.cell_m) * np.array([-1, -1, 1, 1])
     bounds_m = [Window.of_block(block, BLOCK_CELLS).bounds_m(surface.cell_m) for block in blocks]
     block, footprint = shapely.STRtree(shapes).query(shapely.box(*(bounds_m + grown).T))
     reached, starts = np.unique(block, return_index=True)
@@ -59,18 +59,20 @@ def survey_block(folder: Path, task: dict[str, Any]) -> dict[str, Any]:
     """Save a block's pieces. Return their count, and each footprint's index and tallies."""
     surface, block = Surface.open(folder), (task["block"][0], task["block"][1])
     window = Window.of_block(block, BLOCK_CELLS)
+    wide = window.grown(1)
     if task["margin_m"] is None:
-        is_building = _building_cells(surface, window, task["is_raster"], None)
+        is_building = _building_cells(surface, wide, task["is_raster"], None)
         return {"pieces": save_pieces(folder, block, is_building, None), "tallies": []}
 
     index, shapes = dealt_footprints(folder, block)
-    grid = (window.bounds_m(surface.cell_m)[:2], surface.cell_m, window.shape)
+    grid = (wide.bounds_m(surface.cell_m)[:2], surface.cell_m, wide.shape)
     over = pixels.paint_smallest_last(shapes, *grid)
-    is_building = _building_cells(surface, window, task["is_raster"], over >= 0)
+    is_building = _building_cells(surface, wide, task["is_raster"], over >= 0)
     reaches = shapely.buffer(shapes, task["margin_m"], join_style="mitre", mitre_limit=1.5)
     is_building &= (pixels.paint(reaches, *grid) >= 0) | (over >= 0)
+    over = over[window.within(wide)]
     count = save_pieces(folder, block, is_building, np.append(index, pixels.UNKNOWN)[over])
-    tallies = _tallies(surface, window, shapes, over, is_building)
+    tallies = _tallies(surface, window, shapes, over, is_building[window.within(wide)])
     return {"pieces": count, "tallies": np.column_stack([index, tallies]).tolist()}
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Array
+from ..lidar.roof_points import read_roof_points
 from ..parallel import map_on_cores
 from ..surface.normals import tilt_and_azimuth
 from ..surface.store import BLOCK_CELLS, SOLID, Surface
@@ -79,7 +80,7 @@ def _gather(
             whole
         )
         pieces = read_pieces(surface.folder, block)[window.within(whole)]
-        row, col = np.nonzero(pieces)
+        row, col = np.nonzero(pieces > 0)
         cells_of = _by_piece(pieces[row, col], np.column_stack([row, col]) + window[:2])
         if is_raster:
             z_m = surface.read(SOLID, window)[row, col]
@@ -87,12 +88,10 @@ def _gather(
             y_m = (row + window.row_start + 0.5) * surface.cell_m
             piece = pieces[row, col]
         else:
-            from ..lidar.roof_points import read_roof_points
-
             x_m, y_m, z_m = read_roof_points(surface.folder, window.bounds_m(surface.cell_m))
             row = np.floor(y_m / surface.cell_m).astype(np.int64) - window.row_start
             col = np.floor(x_m / surface.cell_m).astype(np.int64) - window.col_start
-            piece = np.pad(pieces, 1)[row + 1, col + 1]
+            piece = np.pad(np.abs(pieces), 1)[row + 1, col + 1]
         points_of = _by_piece(piece, np.column_stack([x_m, y_m, z_m]))
         for number, compound in sorted(wanted[block].items()):
             points[compound.number].append(points_of(number))
