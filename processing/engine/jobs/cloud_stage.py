@@ -7,7 +7,7 @@ import os
 import shutil
 import statistics
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -18,6 +18,7 @@ from ..feedback import Feedback
 from ..lidar import kinds
 from ..lidar.blocks import Plan, grid_block
 from ..lidar.density import cell_size_m, sample_density
+from ..lidar.evidence import share_footprints
 from ..lidar.gridding import HeightMethod
 from ..lidar.roof_points import describe_roof_points
 from ..lidar.sources import find_clouds
@@ -72,8 +73,11 @@ def grid_cloud(job: Job, work: Work, feedback: Feedback) -> Surface:
     flags = {name: _ground_flag(spill, class_kinds) for name, spill in spills.items()}
     plan = _plan(job, spills, class_kinds, density, not any(flags.values()), feedback)
     files = _files_by_block(job, frame, plan, spills)
+    if job.get("FOOTPRINTS"):
+        _share_footprints(job, work, frame, plan, files)
     arguments = {
         block_name(block): {
+            "has_footprints": bool(job.get("FOOTPRINTS")),
             "plan": asdict(plan),
             "block": block,
             "files": {name: flags[name] for name in sorted(names)},
@@ -214,6 +218,16 @@ def _files_by_block(job: Job, frame: Frame, plan: Plan, spills: Spills) -> dict[
     return {block: files[block] for block in occupied}
 
 
+def _share_footprints(
+    job: Job, work: Work, frame: Frame, plan: Plan, blocks: Iterable[Block]
+) -> None:
+    from ..roofs.footprints import footprints_miss_data, read_footprints
+
+    shapes = read_footprints(job["FOOTPRINTS"], frame).shapes
+    if not share_footprints(work.folder, shapes, blocks, plan.cell_m, plan.margin_m):
+        raise footprints_miss_data(job["FOOTPRINTS"])
+
+
 def _report_counts(
     job: Job, spills: Spills, results: Spills, class_kinds: list[int], feedback: Feedback
 ) -> None:
@@ -239,3 +253,9 @@ def _report_counts(
             thin=counts["thin"],
         )
     )
+    if counts["recovered"]:
+        feedback.info(
+            tr("Roof points found outside the building class: {count:,}.").format(
+                count=counts["recovered"]
+            )
+        )

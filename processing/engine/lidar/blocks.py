@@ -18,11 +18,14 @@ from ..arrays import Array
 from ..surface import store
 from ..surface.store import BLOCK_CELLS, CellClass, write_block
 from ..surface.window import Block, Window
+from .buildings import InFootprint, find_buildings
 from .canopy import find_crowns
 from .cloud import Cloud, heights, load_cloud
 from .density import bin_size_m
+from .evidence import in_footprints
 from .gridding import WIDEST_GAP_M, HeightMethod, grid_layers, hide_walls
-from .kinds import DECK, GROUND, HIDDEN, ROOF
+from .ground import find_ground
+from .kinds import DECK, GROUND, HIDDEN, ROOF, UNGROUNDED
 from .noise import drop_outliers, drop_overlap
 from .rasters import filled
 from .roof_points import write_roof_points
@@ -102,7 +105,11 @@ def _grid_patch(
     is_own &= (cloud.y >= bottom - y0_m) & (cloud.y < top - y0_m)
     if not is_own.any():
         return None
-    _classify(cloud, plan, is_own, counts)
+
+    def in_footprint(x_m: Array, y_m: Array) -> Array:
+        return in_footprints(folder, task["block"], x_m + x0_m, y_m + y0_m)
+
+    _classify(cloud, plan, in_footprint if task["has_footprints"] else None, is_own, counts)
 
     held = Window.covering(bins.bounds_m(cloud.bin_m), plan.cell_m)
     window = core.grown(math.ceil(max(_MARGIN_M, WIDEST_GAP_M) / plan.cell_m)).clipped(held)
@@ -117,7 +124,9 @@ def _grid_patch(
     return kept, {name: values[kept.within(window)] for name, values in layers.items()}
 
 
-def _classify(cloud: Cloud, plan: Plan, is_own: Array, counts: Counter[str]) -> None:
+def _classify(
+    cloud: Cloud, plan: Plan, in_footprint: InFootprint | None, is_own: Array, counts: Counter[str]
+) -> None:
     def number(roles: int = 0xFF) -> int:
         return int(np.count_nonzero(cloud.kind * is_own & roles))
 
@@ -126,7 +135,15 @@ def _classify(cloud: Cloud, plan: Plan, is_own: Array, counts: Counter[str]) -> 
     regular = number()
     drop_outliers(cloud)
     sound = number()
+    if (cloud.kind & UNGROUNDED).any():
+        find_ground(cloud)
     ground = filled(heights(cloud, GROUND).mean)
+    if plan.completes_classes:
+        known = number(ROOF)
+        find_buildings(
+            cloud, ground, plan.spacing_m, has_class=plan.has_buildings, in_footprint=in_footprint
+        )
+        counts["recovered"] += number(ROOF) - known
     find_crowns(cloud, ground)
     hide_walls(cloud, plan.spacing_m, heights(cloud, ROOF | DECK).top)
     counts.update(

@@ -14,7 +14,7 @@ from ..surface.store import CellClass
 from .cloud import Cloud, bin_range
 from .fitting import MOST_NEIGHBOURS, fit_plane
 from .kinds import ANY_ROLE, DECK, GROUND, HIDDEN, LOOSE, PLANT, ROOF, SOLID_ROLES
-from .rasters import around, bridged, filled
+from .rasters import around, bridged, closed, filled
 
 #: A disc of this many point spacings holds 16 points: enough for a plane in each half of it.
 _FIT_SPACINGS = 2.25
@@ -66,7 +66,7 @@ def grid_layers(
 
     ground = filled(np.where(role == GROUND, height, np.nan))
     is_seen = (role > 0) | (count > 0) | (canopy > -np.inf)
-    is_seen = np.isfinite(bridged(np.where(is_seen, np.float32(0), np.nan), gap_cells))
+    is_seen = closed(is_seen, max(gap_cells // 2, 1))
     is_raised = (role == ROOF) | (role == DECK)
     ground = np.where(is_seen, np.minimum(ground, np.where(is_raised, height, np.inf)), np.nan)
     solid = np.where(is_raised, height, ground)
@@ -74,7 +74,7 @@ def grid_layers(
         np.divide(total, count, out=solid, where=count > 0)
     elif method == HeightMethod.HIGHEST:
         np.copyto(solid, highest, where=count > 0)
-    canopy = _closed(canopy, count > 0, max(round(radius_m / cell_m), 1))
+    canopy = _whole_crowns(canopy, count > 0, max(round(radius_m / cell_m), 1))
     canopy[canopy < solid + _LEAST_CROWN_M] = np.nan
 
     classes = np.isfinite(solid) * np.uint8(CellClass.GROUND)
@@ -94,7 +94,7 @@ def _mend_roofs(height: Array, role: Array, hole_cells: int, crack_cells: int) -
     height[is_mended], role[is_mended] = roof[is_mended], ROOF
 
 
-def _closed(canopy: Array, has_solid: Array, crack_cells: int) -> Array:
+def _whole_crowns(canopy: Array, has_solid: Array, crack_cells: int) -> Array:
     """Close a crown over the cells that chance left without any point."""
     canopy = bridged(np.where((canopy > -np.inf) | has_solid, canopy, np.nan), crack_cells)
     canopy[np.isinf(canopy)] = np.nan

@@ -63,8 +63,10 @@ def _drop_strays(cloud: Cloud, low: Array, floor: Array, before: Array) -> None:
                     company += (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
                 if company < _LEAST_COMPANY:
                     company = -1
-                    left, right = bin_range(x[i], reach_m, bin_m, cols)
-                    bottom, top = bin_range(y[i], reach_m, bin_m, rows)
+                    # The few pulses that reach a forest's floor lie farther apart.
+                    across_m = 2 * reach_m if i == first else reach_m
+                    left, right = bin_range(x[i], across_m, bin_m, cols)
+                    bottom, top = bin_range(y[i], across_m, bin_m, rows)
                     for r in range(bottom, top):
                         for j in range(start[r * cols + left], start[r * cols + right]):
                             company += (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)

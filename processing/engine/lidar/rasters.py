@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,53 @@ from ..parallel import kernel
 
 
 def around(combine: Any, values: Array, radius: int = 1) -> Array:
-    """`combine`, a ufunc such as ``np.fmax``, over the square of `radius` cells around each."""
+    """A minimum or maximum ufunc, such as ``np.fmax``, over a square around each cell."""
+    done = 0
+    while done < radius:
+        shift = min(done + 1, radius - done)
+        values, done = _with_shifted(combine, values, [shift]), done + shift
+    return values
+
+
+def sum_around(values: Array, radius: int = 1) -> Array:
+    return _with_shifted(np.add, values, range(1, radius + 1))
+
+
+def _with_shifted(combine: Any, values: Array, shifts: Sequence[int]) -> Array:
     for axis in range(2):
         source = values.swapaxes(0, axis)
         values = values.copy()
         target = values.swapaxes(0, axis)
-        for shift in range(1, radius + 1):
+        for shift in shifts:
             combine(target[shift:], source[:-shift], out=target[shift:])
             combine(target[:-shift], source[shift:], out=target[:-shift])
     return values
+
+
+def closed(mask: Array, radius: int) -> Array:
+    """A mask without its gaps of up to twice `radius` cells. Its outline does not grow."""
+    grown = around(np.logical_or, np.pad(mask, radius), radius)
+    return around(np.logical_and, grown, radius)[radius:-radius, radius:-radius]
+
+
+def regions(mask: Array, east: Array | None = None, north: Array | None = None) -> Array:
+    """Number the connected parts of a mask from 1; the rest is 0.
+
+    `east` and `north`, one column or row short, limit which neighbours are joined.
+    """
+    links = np.zeros((2, *mask.shape), bool)
+    links[0, :, 1:] = mask[:, 1:] & mask[:, :-1] & (True if east is None else east)
+    links[1, 1:] = mask[1:] & mask[:-1] & (True if north is None else north)
+    labels = np.zeros(mask.size, np.intp)
+    _join(mask.ravel(), links[0].ravel(), links[1].ravel(), mask.shape[1], labels)
+    return labels.reshape(mask.shape)
+
+
+def share_by_region(labels: Array, among: Array, having: Array) -> Array:
+    """For each label, the share of its cells in `among` that are in `having`; 0 without any."""
+    count = labels.max() + 1
+    whole = np.bincount(labels[among], minlength=count)
+    return np.asarray(np.bincount(labels[among & having], minlength=count) / np.maximum(whole, 1))
 
 
 def squares(values: Array, size: int) -> Array:
@@ -81,3 +120,26 @@ def _span_gaps(
                         sums[1, origin + k * step] += weight
                         sums[2, origin + k * step] += 1
             last = end
+
+
+@kernel
+def _join(mask: Array, to_west: Array, to_south: Array, cols: int, labels: Array) -> None:
+    """Union-find, in which a cell's parent is never later than the cell itself."""
+    for cell in range(len(mask)):
+        if not mask[cell]:
+            continue
+        root = labels[cell - 1] if to_west[cell] else cell
+        labels[cell] = root
+        if to_south[cell]:
+            other = labels[cell - cols]
+            while labels[root] != root:
+                root = labels[root]
+            while labels[other] != other:
+                labels[other] = labels[labels[other]]
+                other = labels[other]
+            labels[cell] = labels[max(root, other)] = min(root, other)
+    count = 0
+    for cell in range(len(mask)):
+        if mask[cell]:
+            count += labels[cell] == cell
+            labels[cell] = count if labels[cell] == cell else labels[labels[cell]]

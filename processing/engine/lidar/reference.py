@@ -135,9 +135,14 @@ def _parse(text: str) -> tuple[pyproj.CRS | None, float | None]:
     return crs, units[0] if units else None
 
 
-def _short_keys(directory: bytes) -> dict[int, int]:
+def _key_entries(directory: bytes) -> list[tuple[int, ...]]:
+    """Id, location, count and value of each key, without the empty ones that pad some files."""
     entries = struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8])
-    return {key: value for key, location, _, value in entries if key and location == 0}
+    return sorted(entry for entry in entries if entry[0])
+
+
+def _short_keys(directory: bytes) -> dict[int, int]:
+    return {key: value for key, location, _, value in _key_entries(directory) if location == 0}
 
 
 def _crs_of_keys(keys: dict[int, int], *records: bytes) -> pyproj.CRS | None:
@@ -168,8 +173,7 @@ def _crs_by_gdal(directory: bytes, doubles: bytes, texts: bytes) -> pyproj.CRS |
     """Have GDAL read user-defined keys, from a TIFF of one pixel that carries them."""
     import rasterio
 
-    entries = [key for key in struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8])]
-    entries = sorted(entry for entry in entries if entry[0])
+    entries = _key_entries(directory)
     directory = b"".join(struct.pack("<4H", *key) for key in [(1, 1, 0, len(entries)), *entries])
     # Width, height, bits, photometric, strip offset and strip length, each one SHORT.
     plain = {256: 1, 257: 1, 258: 8, 262: 1, 273: 8, 279: 1}

@@ -49,9 +49,9 @@ def _in_virtual_cloud(path: Path) -> list[Path]:
     """The files of a QGIS virtual point cloud, which is a STAC item collection."""
     try:
         assets = [item["assets"] for item in json.loads(path.read_bytes())["features"]]
-        links = [(asset.get("data") or [*asset.values()][0])["href"] for asset in assets]
+        links = [(asset.get("data") or next(iter(asset.values())))["href"] for asset in assets]
         paths = [_local_file(link, path) for link in links]
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (ValueError, LookupError, TypeError, AttributeError, StopIteration, RecursionError):
         paths = []
     if not paths:
         raise InputError(

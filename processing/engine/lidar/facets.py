@@ -1,0 +1,121 @@
+"""Small planes among the points that have no class, and the roof points that lie on them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..parallel import kernel
+from .cloud import Cloud, bin_range
+from .fitting import MOST_NEIGHBOURS, fit_plane
+from .kinds import ANY_ROLE, LOOSE, PIERCED, PLANT, ROOF
+from .rasters import regions
+
+#: A disc of this many point spacings holds 14 points.
+_DISC_SPACINGS, _LEAST_RADIUS_M = 2.1, 0.55
+_LEAST_POINTS = 6
+#: Scatter of tiles and of overlapping strips about a roof's plane; foliage has several times more.
+_FLAT_M = 0.07
+_LEAST_INLIERS = 0.7
+_STEEPEST_SLOPE = 3.7  # 75 degrees
+#: Neighbouring facets are one face if they meet within this height and angle.
+_JOIN_M, _JOIN_DEG = 0.15, 20.0
+_ON_PLANE_M = 0.15
+_UNDER_CROWN_M = 1.5
+
+
+def find_facets(cloud: Cloud, floor: Array, spacing_m: float) -> Array:
+    """For each bin, a plane through its last returns above `floor`, or NaN.
+
+    The shape is (3, rows, cols): the height at the bin's centre, and the slopes along x and y.
+    """
+    facets = np.full((3, cloud.rows, cloud.cols), np.nan, np.float32)
+    radius_m = max(_DISC_SPACINGS * spacing_m, _LEAST_RADIUS_M)
+    _fit_facets(cloud, floor, radius_m, np.empty((4, MOST_NEIGHBOURS)), facets)
+    return facets
+
+
+def faces_of(facets: Array, bin_m: float) -> Array:
+    """Number the groups of neighbouring facets that lie in about one plane."""
+    is_flat, links = np.isfinite(facets[0]), []
+    for slope, first, second in ((1, np.s_[:, :-1], np.s_[:, 1:]), (2, np.s_[:-1], np.s_[1:])):
+        link = is_flat[first] & is_flat[second]
+        a, b = (np.array([layer[part][link] for layer in facets]) for part in (first, second))
+        length_a, length_b = (np.sqrt(1 + f[1] ** 2 + f[2] ** 2) for f in (a, b))
+        cosine = (1 + a[1] * b[1] + a[2] * b[2]) / (length_a * length_b)
+        step_m = np.abs(b[0] - a[0] - (a[slope] + b[slope]) * bin_m / 2) / length_a
+        link[link.copy()] = (cosine > math.cos(math.radians(_JOIN_DEG))) & (step_m < _JOIN_M)
+        links.append(link)
+    return regions(is_flat, *links)
+
+
+def claim_points(cloud: Cloud, facets: Array, chosen: Array, role: int) -> None:
+    """Give `role` to the open points on the planes of the chosen bins, up to two bins away."""
+    rows, cols = np.nonzero(chosen)
+    _claim(cloud, facets, np.ascontiguousarray(rows), np.ascontiguousarray(cols), role)
+
+
+@kernel
+def _fit_facets(cloud: Cloud, floor: Array, radius_m: float, near: Array, facets: Array) -> None:
+    x, y, z, kind, start, rows, cols, bin_m = cloud
+    for row in range(rows):
+        for col in range(cols):
+            lowest = highest = -1
+            for i in range(start[row * cols + col], start[row * cols + col + 1]):
+                if kind[i] & (LOOSE | PLANT) and not kind[i] & PIERCED and z[i] > floor[row, col]:
+                    lowest = i if lowest < 0 else lowest
+                    highest = i
+            if lowest < 0:
+                continue
+            # The highest point finds a roof above its wall; the lowest, a roof under a crown.
+            for attempt in range(2 if z[highest] - z[lowest] > _UNDER_CROWN_M else 1):
+                i = lowest if attempt else highest
+                left, right = bin_range(x[i], radius_m, bin_m, cols)
+                bottom, top = bin_range(y[i], radius_m, bin_m, rows)
+                count = 0
+                for r in range(bottom, top):
+                    for j in range(start[r * cols + left], start[r * cols + right]):
+                        dx, dy, dz = x[j] - x[i], y[j] - y[i], z[j] - z[i]
+                        near[0, count], near[1, count], near[2, count] = dx, dy, dz
+                        near[3, count] = 1.0
+                        is_near = (dx * dx + dy * dy <= radius_m**2) & (abs(dz) <= 2 * radius_m)
+                        is_near &= kind[j] & (LOOSE | PLANT | ROOF) > 0
+                        count = min(count + is_near, MOST_NEIGHBOURS - 1)
+                for trial in range(2 if count >= _LEAST_POINTS else 0):
+                    level, slope_x, slope_y, deviation, used = fit_plane(near, count)
+                    length = math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
+                    if (
+                        deviation < (_FLAT_M if trial == 0 else _FLAT_M / 2)
+                        and used >= max(_LEAST_POINTS, _LEAST_INLIERS * count)
+                        and length < _STEEPEST_SLOPE
+                    ):
+                        level += slope_x * ((col + 0.5) * bin_m - x[i])
+                        facets[0, row, col] = z[i] + level + slope_y * ((row + 0.5) * bin_m - y[i])
+                        facets[1, row, col] = slope_x
+                        facets[2, row, col] = slope_y
+                        break
+                    for k in range(count):
+                        off_m = near[2, k] - level - slope_x * near[0, k] - slope_y * near[1, k]
+                        near[3, k] = abs(off_m) < deviation * length
+                if facets[0, row, col] == facets[0, row, col]:
+                    break
+
+
+@kernel
+def _claim(cloud: Cloud, facets: Array, chosen_rows: Array, chosen_cols: Array, role: int) -> None:
+    x, y, z, kind, start, rows, cols, bin_m = cloud
+    for k in range(len(chosen_rows)):
+        row, col = chosen_rows[k], chosen_cols[k]
+        level, slope_x, slope_y = facets[0, row, col], facets[1, row, col], facets[2, row, col]
+        level -= (slope_x * (col + 0.5) + slope_y * (row + 0.5)) * bin_m
+        limit_m = _ON_PLANE_M * math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
+        left, right = max(col - 2, 0), min(col + 3, cols)
+        for r in range(max(row - 2, 0), min(row + 3, rows)):
+            for j in range(start[r * cols + left], start[r * cols + right]):
+                if (
+                    kind[j] & (LOOSE | PLANT)
+                    and abs(z[j] - level - slope_x * x[j] - slope_y * y[j]) < limit_m
+                ):
+                    kind[j] = kind[j] & ~ANY_ROLE | role
