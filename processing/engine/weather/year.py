@@ -4,11 +4,33 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import Array
+import numpy as np
 
+from ..arrays import Array
+from .sun import HOUR_S
+
+DAYS_PER_YEAR = 365
 HOURS_PER_YEAR = 8760
 #: The common year onto which all weather is laid.
 REFERENCE_YEAR = 2019
+#: Its first instant in UTC, in seconds since 1970.
+REFERENCE_START_S = float(np.datetime64(f"{REFERENCE_YEAR}-01-01", "s").astype(np.int64))
+
+DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+#: Days and months count from 0.
+MONTH_START_DAY = np.cumsum(DAYS_IN_MONTH) - DAYS_IN_MONTH
+MONTH_OF_DAY = np.repeat(np.arange(12), DAYS_IN_MONTH)
+MONTH_OF_HOUR = np.repeat(MONTH_OF_DAY, 24)
+
+
+def hour_centres_s(utc_offset_h: float, centre_offset_h: float = 0.0) -> Array:
+    """The middle of each row of a year on that clock, in seconds since 1970 UTC."""
+    hours = np.arange(HOURS_PER_YEAR) + 0.5 + centre_offset_h - utc_offset_h
+    return REFERENCE_START_S + hours * HOUR_S
+
+
+def monthly_kwh_m2(hourly_w_m2: Array) -> Array:
+    return np.bincount(MONTH_OF_HOUR, hourly_w_m2, minlength=12) / 1000
 
 
 @dataclass(frozen=True)
@@ -43,3 +65,8 @@ class WeatherYear:
     wind_speed: Array | None
     source: str
     is_clear_sky: bool = False
+
+    @property
+    def centres_s(self) -> Array:
+        """The middle of each row's hour, in seconds since 1970 UTC."""
+        return hour_centres_s(self.utc_offset_h, self.centre_offset_h)
