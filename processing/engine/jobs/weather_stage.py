@@ -37,7 +37,7 @@ def _read(path: Path) -> WeatherYear:
         data, meta = iotools.read_tmy3(path)
         site, zone, roll, centre = meta, meta["TZ"], 0, 0.0
     else:
-        data, meta = iotools.read_pvgis_tmy(path, coerce_year=None)
+        data, meta = iotools.read_pvgis_tmy(path)
         site = meta["inputs"].get("location", meta["inputs"])
         zone = roll = round(site["longitude"] / 15)
         centre = 0.1761 - 0.5
