@@ -1,0 +1,1 @@
+"""A made-up town, for trying Rooflux without data of one's own."""
