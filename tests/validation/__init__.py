@@ -1,0 +1,1 @@
+"""Comparisons with outside references: asserted by pytest, and rendered to docs/validation.md."""
