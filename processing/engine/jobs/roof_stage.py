@@ -15,7 +15,7 @@ from ..roofs.compounds import Compound, join_pieces
 from ..roofs.footprints import Footprints, footprints_miss_data, read_footprints
 from ..roofs.store import RoofStore, finish_store
 from ..roofs.tiles import reconstruct_tile
-from ..surface.store import Surface
+from ..surface.store import BLOCK_CELLS, Surface
 from ..surface.window import Block, Window, block_name
 from ..text import tr
 from . import settings
@@ -58,7 +58,12 @@ def find_roofs(job: Job, work: Work, surface: Surface, feedback: Feedback) -> Ro
     }
     tile_cells = max(round(job.get("TILE_SIZE", settings.DEFAULT_TILE_SIZE_M) / surface.cell_m), 1)
     arguments = {
-        block_name(tile): {**common, "name": block_name(tile), "compounds": members}
+        block_name(tile): {
+            **common,
+            "name": block_name(tile),
+            "compounds": [list(vars(compound).values()) for compound in members],
+            "sites": _sites(surface, {compound.block for compound in members}),
+        }
         for tile, members in sorted(_by_tile(compounds, tile_cells, extent).items())
     }
     fitting = feedback.stage(tr("Finding roof planes"), 0.15, 1.0)
@@ -70,8 +75,8 @@ def find_roofs(job: Job, work: Work, surface: Surface, feedback: Feedback) -> Ro
 
 def _by_tile(
     compounds: list[Compound], tile_cells: int, extent: Window | None
-) -> dict[Block, list[Any]]:
-    """The compounds' fields by tile. Those that share an anchor stay or go together."""
+) -> dict[Block, list[Compound]]:
+    """The compounds by tile. Those that share an anchor stay or go together."""
     anchors = {
         compound.anchor
         for compound in compounds
@@ -81,8 +86,18 @@ def _by_tile(
     for compound in compounds:
         if compound.anchor in anchors:
             row, col = compound.anchor
-            tiles[row // tile_cells, col // tile_cells].append(list(vars(compound).values()))
+            tiles[row // tile_cells, col // tile_cells].append(compound)
     return tiles
+
+
+def _sites(surface: Surface, blocks: set[Block]) -> dict[str, Any]:
+    """Found here, because PROJ takes longer to start in a task's thread than small tasks do."""
+    sites = {
+        block_name(block): surface.site(Window.of_block(block, BLOCK_CELLS)) for block in blocks
+    }
+    return {
+        name: [site.latitude, site.longitude, site.to_true.tolist()] for name, site in sites.items()
+    }
 
 
 def _without_results(

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..parallel import leaf_kernel
 from . import pixels
 from .bins import Bins
-from .faces import Faces
+from .faces import Faces, nearest_points
 from .segmentation import NO_PLANE
 
 #: How far a roof reaches beyond its outermost points, in point spacings.
@@ -83,19 +83,34 @@ def trace_arcs(faces: Faces, bins: Bins, labels: Array) -> Arcs:
 def _samples(faces: Faces, bins: Bins, labels: Array, sides: Array) -> Array:
     """A place for each pair of pixels: between two planes' points, or just beyond a plane's."""
     plane = faces.plane[faces.image.ravel()[sides]]
-    point = faces.nearest.ravel()[sides]
-    is_held = (point >= 0) & (labels[point] == plane) & (plane[:, :1] != plane[:, 1:])
-    is_edge = is_held & (plane[:, ::-1] <= NO_PLANE)
+    point = nearest_points(bins, labels, sides.ravel()).reshape(sides.shape)
+    label = np.where(point >= 0, labels.take(point, mode="clip"), NO_PLANE)
+    faces_nothing = plane[:, ::-1] < 0
+    # Seen from outside, the nearest point is the outermost.
+    is_seen = faces_nothing & (label[:, ::-1] == plane)
+    point = np.where(is_seen, point[:, ::-1], point).clip(0)
+    is_held = (is_seen | (label == plane)) & (plane[:, :1] != plane[:, 1:])
+    is_edge = is_held & faces_nothing
     is_step = is_held[:, 0] & is_held[:, 1]
+    overshoot_m = _OVERSHOOT * _spacings_m(faces, bins, labels)[np.maximum(plane, NO_PLANE)]
     samples = np.empty((len(sides), 2))
     for axis, along in enumerate(np.divmod(sides, faces.image.shape[1])[::-1]):
         held = bins.points[point, axis]
-        beyond = held + (along[:, ::-1] - along) * (_OVERSHOOT * bins.spacing_m)
+        beyond = held + (along[:, ::-1] - along) * overshoot_m
         place = (along[:, 0] + along[:, 1] + 1) * (faces.pixel_m / 2)
         place = np.where(is_step, (held[:, 0] + held[:, 1]) / 2, place)
         place = np.where(is_edge[:, 0], beyond[:, 0], place)
         samples[:, axis] = np.where(is_edge[:, 1], beyond[:, 1], place)
     return samples
+
+
+def _spacings_m(faces: Faces, bins: Bins, labels: Array) -> Array:
+    """Each plane's own point spacing, which differs where flight strips overlap, and a spare."""
+    counts = np.append(np.bincount(labels + 1)[1:], 0)
+    if bins.is_raster:
+        return np.full(len(counts), bins.spacing_m)
+    area_m2 = np.bincount(np.maximum(faces.plane + 1, 0), faces.area_m2, len(counts) + 1)[1:]
+    return np.asarray(np.minimum(np.sqrt(area_m2 / np.maximum(counts, 1)), bins.size_m))
 
 
 @leaf_kernel

@@ -28,7 +28,7 @@ class Bins:
     occupied
         The bins that hold points.
     spacing_m
-        The side of the square that one point stands for.
+        The side of the square that one point stands for, where the scan is thinnest.
     """
 
     points: Array
@@ -38,6 +38,7 @@ class Bins:
     origin_m: tuple[float, float, float]
     size_m: float
     spacing_m: float
+    is_raster: bool
 
 
 def sort_into_bins(
@@ -64,7 +65,7 @@ def sort_into_bins(
     ordered = np.empty_like(local)
     _place(local, index, starts.copy(), ordered)
     occupied = np.flatnonzero(counts > 0)
-    return Bins(ordered, starts, occupied, (rows, cols), origin_m, size_m, spacing_m)
+    return Bins(ordered, starts, occupied, (rows, cols), origin_m, size_m, spacing_m, is_raster)
 
 
 @leaf_kernel

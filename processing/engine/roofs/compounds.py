@@ -1,4 +1,4 @@
-"""Compounds: building cells that touch or nearly touch, such as a house or a whole street block.
+"""Compounds: building cells that touch or nearly touch, such as a street block, or a few houses.
 
 A compound is always worked on whole, so no tile's edge runs through a roof. Each block of the
 surface first finds its own pieces, and the pieces are then joined across the blocks' edges.
@@ -6,6 +6,7 @@ surface first finds its own pieces, and the pieces are then joined across the bl
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,11 +21,14 @@ from . import pixels
 from .packing import load_arrays, save_arrays
 
 _SOUTH, _NORTH, _WEST, _EAST = range(4)
+#: Houses that reach no farther than this from their first cell are taken together, square by
+#: square, because each compound has a fixed cost as high as that of a house.
+_SMALL_CELLS, _SQUARE_CELLS = 80, 192
 
 
 @dataclass(frozen=True)
 class Compound:
-    """A compound, numbered from south to north.
+    """A compound. Numbers rise from south to north, with gaps.
 
     Attributes
     ----------
@@ -42,6 +46,11 @@ class Compound:
     window: Window
     pieces: list[list[int]]
     footprints: list[int]
+
+    @property
+    def block(self) -> Block:
+        """The block of its first piece."""
+        return self.pieces[0][0], self.pieces[0][1]
 
 
 def save_pieces(folder: Path, block: Block, is_building: Array, footprint: Array | None) -> int:
@@ -100,32 +109,51 @@ def join_pieces(folder: Path, blocks: Iterable[Block]) -> list[Compound]:
         np.concatenate([summary[name] for summary in summaries.values()])
         for name in ("anchors", "windows")
     )
+    links = np.concatenate([summaries[block]["links"] + (before[block], 0) for block in summaries])
     order = np.lexsort(anchors.T[::-1])
     rank = np.argsort(order)
-    compound = pixels.join(len(pieces), *rank[_seams(summaries, before)])[rank]
-    links = np.concatenate([summaries[block]["links"] + (before[block], 0) for block in summaries])
-    links = np.unique(np.column_stack([links[:, 1], compound[links[:, 0]]]), axis=0)
+    anchors, windows = anchors[order], windows[order]
+    compound = pixels.join(len(pieces), *rank[_seams(summaries, before)])
+    footprint, piece = links[np.argsort(links[:, 1])].T[::-1]
+    piece, is_shared = rank[piece], footprint[1:] == footprint[:-1]
+    kin = piece[1:][is_shared], piece[:-1][is_shared]
+    family = pixels.join(len(pieces), compound[kin[0]], compound[kin[1]])[compound]
+    compound, family = _with_neighbours(compound, family, anchors, windows)
 
-    count = int(compound.max()) + 1
-    members: list[list[int]] = [[] for _ in range(count)]
-    for piece in order.tolist():
-        members[compound[piece]].append(piece)
-    footprints: list[list[int]] = [[] for _ in range(count)]
-    for footprint, number in links.tolist():
-        footprints[number].append(footprint)
-    is_shared = links[1:, 0] == links[:-1, 0]
-    family = pixels.join(count, links[1:, 1][is_shared], links[:-1, 1][is_shared])
-    eldest = np.unique(family, return_index=True)[1][family]
+    members: dict[int, list[int]] = defaultdict(list)
+    for index, number in enumerate(compound.tolist()):
+        members[number].append(index)
+    footprints: dict[int, set[int]] = defaultdict(set)
+    for index, number in zip(footprint.tolist(), compound[piece].tolist(), strict=True):
+        footprints[number].add(index)
     return [
         Compound(
             number,
-            tuple(anchors[members[eldest[number]][0]].tolist()),
-            Window.around(windows[members[number]].tolist()),
-            [pieces[piece] for piece in members[number]],
-            footprints[number],
+            tuple(anchors[family[own[0]]].tolist()),
+            Window.around(windows[own].tolist()),
+            [pieces[index] for index in order[own]],
+            sorted(footprints[number]),
         )
-        for number in range(count)
+        for number, own in members.items()
     ]
+
+
+def _with_neighbours(
+    compound: Array, family: Array, anchors: Array, windows: Array
+) -> tuple[Array, Array]:
+    """Unite the small families in each square. Name compounds and families by their first piece."""
+    compound, family = _first_alike(compound), _first_alike(family)
+    reach = np.abs(windows - np.tile(anchors[family], 2)).max(axis=1)
+    is_small = np.bincount(family, reach > _SMALL_CELLS)[family] == 0
+    small = np.flatnonzero(is_small)
+    row, col = (anchors[family[small]] // _SQUARE_CELLS).T
+    compound[small] = family[small] = small[_first_alike((row << 32) + col)]
+    return compound, family
+
+
+def _first_alike(values: Array) -> Array:
+    _, first, which = np.unique(values, return_index=True, return_inverse=True)
+    return np.asarray(first[which])
 
 
 def _seams(summaries: dict[Block, dict[str, Array]], before: dict[Block, int]) -> Array:

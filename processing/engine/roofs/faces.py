@@ -17,8 +17,9 @@ from .segmentation import LEAST_AREA_M2, NO_PLANE, Segmentation
 OPEN, CLUTTER = -2, -3
 PIXELS_PER_BIN = 2
 
-#: How far a point speaks for its plane, in bins: over building cells, and beyond them.
-_REACH_BINS, _OUTER_REACH_BINS = 1.2, 0.6
+#: How far a point speaks for its plane.
+_REACH_BINS = 1.2
+_OUT_OF_REACH = 1 << 48
 #: Smaller clutter, such as a chimney, is an obstacle on its plane rather than a hole in it.
 _LEAST_CLUTTER_M2 = 2.5
 #: A narrower piece of a plane in the next footprint comes from a shift between the two layers.
@@ -35,18 +36,16 @@ class Faces:
     ----------
     image
         Each pixel's face.
-    nearest
-        Each pixel's nearest point on a plane; negative where none is within reach.
-    plane, building
-        For each face: a plane's number, `OPEN` or `CLUTTER`; and the index of its footprint or,
-        without footprints, a number that faces share if they touch.
+    plane
+        For each face, a plane's number, `OPEN` or `CLUTTER`.
+    footprint
+        For each face, the index of its footprint; None without footprints.
     """
 
     image: Array
-    nearest: Array
     pixel_m: float
     plane: Array
-    building: Array
+    footprint: Array | None
     area_m2: Array
 
     @property
@@ -68,18 +67,40 @@ def map_faces(
     rows = _cells_under(bins.origin_m[1], pixel_m, shape[0], cell_m) - window.row_start
     cols = _cells_under(bins.origin_m[0], pixel_m, shape[1], cell_m) - window.col_start
     is_roof = is_building.take(rows, 0, mode="clip").take(cols, 1, mode="clip")
-    image, nearest = np.full(shape, OPEN, np.int32), np.full(shape, -1, np.int32)
-    _nearest_planes(bins.points, bins.starts, planes.labels, is_roof, bins.size_m, image, nearest)
+    image = _nearest_planes(bins, planes, is_roof)
     pixels.spread(image, np.flatnonzero(image == pixels.UNKNOWN))
     pixels.vote(image, np.flatnonzero(pixels.borders(image)))
     _absorb_specks(image, pixel_m)
     if footprints is None:
-        owners = pixels.regions(image != OPEN)[0]
+        numbers, sizes, first = pixels.regions(image)
+        footprint = None
     else:
         owners = _share_out(image, footprints, bins.origin_m[:2], pixel_m)
-    numbers, sizes, first = pixels.regions(_pairs(image, owners))
-    plane, building = image.ravel()[first], owners.ravel()[first]
-    return Faces(numbers, nearest, pixel_m, plane, building, sizes * pixel_m**2)
+        numbers, sizes, first = pixels.regions(_pairs(image, owners))
+        footprint = owners.ravel()[first]
+    return Faces(numbers, pixel_m, image.ravel()[first], footprint, sizes * pixel_m**2)
+
+
+def nearest_points(bins: Bins, labels: Array, wanted: Array) -> Array:
+    """For pixels off the border, by flat index: the nearest point in reach that is on a plane.
+
+    It is `CLUTTER` where only other points are in reach, and `UNKNOWN` where none is.
+    """
+    nearest = np.empty(len(wanted), np.int32)
+    _find_nearest(bins.points, bins.starts, bins.shape[1], labels, bins.size_m, wanted, nearest)
+    return nearest
+
+
+def _nearest_planes(bins: Bins, planes: Segmentation, is_roof: Array) -> Array:
+    """The plane of each roof pixel's nearest point. Amid one plane, no search is needed."""
+    sole = np.full(bins.shape, pixels.UNKNOWN, np.int32)
+    sole.ravel()[bins.occupied] = planes.sole
+    image = sole.repeat(PIXELS_PER_BIN, axis=1).repeat(PIXELS_PER_BIN, axis=0)
+    image[~is_roof & (image == NO_PLANE)] = OPEN
+    doubtful = np.flatnonzero(image == NO_PLANE)
+    point = nearest_points(bins, planes.labels, doubtful)
+    image.ravel()[doubtful] = np.where(point >= 0, planes.labels.take(point, mode="clip"), point)
+    return image
 
 
 def _cells_under(origin_m: float, pixel_m: float, count: int, cell_m: float) -> Array:
@@ -144,32 +165,32 @@ def _return_slivers(image: Array, owners: Array, roof: Array, pixel_m: float) ->
 
 
 @leaf_kernel
-def _nearest_planes(
+def _find_nearest(
     points: Array,
     starts: Array,
+    width: int,
     labels: Array,
-    is_roof: Array,
     bin_m: float,
-    image: Array,
+    wanted: Array,
     nearest: Array,
 ) -> None:
-    """Label the pixels. Those on building cells with no point in reach become `UNKNOWN`."""
-    width, pixel_m = image.shape[1] // PIXELS_PER_BIN, bin_m / PIXELS_PER_BIN
-    for row in range(PIXELS_PER_BIN, image.shape[0] - PIXELS_PER_BIN):
-        for col in range(PIXELS_PER_BIN, image.shape[1] - PIXELS_PER_BIN):
-            centre = row // PIXELS_PER_BIN * width + col // PIXELS_PER_BIN
-            reach_m = (_REACH_BINS if is_roof[row, col] else _OUTER_REACH_BINS) * bin_m
-            least, best, seen = reach_m * reach_m, -1, False
-            for step in range(-1, 2):
-                middle = centre + step * width
-                for point in range(starts[middle - 1], starts[middle + 2]):
-                    x = points[point, 0] - (col + 0.5) * pixel_m
-                    y = points[point, 1] - (row + 0.5) * pixel_m
-                    square = x * x + y * y
-                    seen |= square < least
-                    closer = (square < least) & (labels[point] != NO_PLANE)
-                    least, best = (square, point) if closer else (least, best)
-            if best >= 0:
-                image[row, col], nearest[row, col] = labels[best], best
-            elif is_roof[row, col]:
-                image[row, col] = CLUTTER if seen else pixels.UNKNOWN
+    pixel_m, reach_m = bin_m / PIXELS_PER_BIN, _REACH_BINS * bin_m
+    per_m2 = (_OUT_OF_REACH >> 32) / (reach_m * reach_m)
+    for index in range(len(wanted)):
+        row = wanted[index] // (width * PIXELS_PER_BIN)
+        col = wanted[index] - row * width * PIXELS_PER_BIN
+        centre = row // PIXELS_PER_BIN * width + col // PIXELS_PER_BIN
+        # The distance and the point share one integer, so that a minimum needs no branch.
+        nearest_of_all = nearest_on_plane = _OUT_OF_REACH
+        for step in range(-1, 2):
+            middle = centre + step * width
+            for point in range(starts[middle - 1], starts[middle + 2]):
+                x = points[point, 0] - (col + 0.5) * pixel_m
+                y = points[point, 1] - (row + 0.5) * pixel_m
+                rank = int((x * x + y * y) * per_m2) << 32 | point
+                is_free = labels[point] == NO_PLANE
+                nearest_of_all = min(nearest_of_all, rank)
+                nearest_on_plane = min(nearest_on_plane, rank + is_free * _OUT_OF_REACH)
+        nearest[index] = CLUTTER if nearest_of_all < _OUT_OF_REACH else pixels.UNKNOWN
+        if nearest_on_plane < _OUT_OF_REACH:
+            nearest[index] = nearest_on_plane & 0xFFFFFFFF

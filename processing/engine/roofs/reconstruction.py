@@ -12,10 +12,10 @@ from ..arrays import Array
 from ..surface.normals import EIGHT_NEIGHBOURS, cell_slopes_on_one_core
 from ..surface.window import Window
 from . import pixels
-from .arcs import trace_arcs
+from .arcs import Arcs, trace_arcs
 from .bins import Bins, sort_into_bins
 from .edges import straighten
-from .faces import map_faces
+from .faces import Faces, map_faces
 from .fitting import COS_TILT, HEIGHT, RMS, SLOPE_X, SLOPE_Y
 from .outlines import outline_faces
 from .segmentation import LEAST_AREA_M2, NO_PLANE, Segmentation, find_planes
@@ -28,6 +28,9 @@ _LEAST_HALF_WIDTH_M = 0.17
 _OBSTACLE_TOLERANCES = 2.5
 #: A building cell just outside the outline is roof if its height is this near to the plane's.
 _FRINGE_M = 0.5
+#: Density is measured in patches. In an even scan, the mean exceeds that of the thinnest share of
+#: them by less than this ratio.
+_PATCH_CELLS, _THIN_SHARE, _EVEN_SCAN_RATIO = 8, 0.1, 1.4
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def reconstruct(evidence: Evidence, normal_method: int) -> Reconstruction | None
     middle = shapely.get_coordinates(shapely.centroid(outlines))
     described = {
         "outline": shapely.transform(outlines, lambda vertices: vertices + bins.origin_m[:2]),
-        "building": faces.building[face],
+        "building": _buildings(faces, arcs)[face],
         "is_plane": is_plane,
         "x_m": middle[:, 0] + bins.origin_m[0],
         "y_m": middle[:, 1] + bins.origin_m[1],
@@ -102,15 +105,28 @@ def reconstruct(evidence: Evidence, normal_method: int) -> Reconstruction | None
     return Reconstruction(described, cells)
 
 
+def _buildings(faces: Faces, arcs: Arcs) -> Array:
+    """Each face's footprint or, without footprints, a number that faces share if they touch."""
+    if faces.footprint is not None:
+        return faces.footprint
+    is_inner = faces.is_roof[arcs.left] & faces.is_roof[arcs.right]
+    return pixels.join(len(faces.plane), arcs.left[is_inner], arcs.right[is_inner])
+
+
 def _spacing_m(evidence: Evidence) -> float:
-    """From the density away from the edges, which hold walls and cells that are half empty."""
-    window = evidence.window
-    counts = np.bincount(_cell_of(evidence, evidence.points), minlength=math.prod(window.shape))
-    counts = counts.reshape(window.shape)
-    is_seen = pixels.dilated(counts > 0) & evidence.is_building
-    is_inner = is_seen & ~pixels.dilated(~evidence.is_building)
-    chosen = counts[is_inner if 4 * is_inner.sum() > is_seen.sum() else is_seen]
-    return evidence.cell_m / math.sqrt(max(chosen.sum() / max(len(chosen), 1), 1 / 9))
+    """From the mean density, unless a part of the roof was scanned much more thinly."""
+    rows, cols = evidence.window.shape
+    counts = np.bincount(_cell_of(evidence, evidence.points), minlength=rows * cols)
+    cell = np.flatnonzero(pixels.dilated(counts.reshape(rows, cols) > 0) & evidence.is_building)
+    row, col = np.divmod(cell, cols)
+    patch = row // _PATCH_CELLS * cols + col // _PATCH_CELLS
+    cells, points = np.bincount(patch), np.bincount(patch, counts[cell])
+    is_roof = cells > _PATCH_CELLS**2 / 3
+    density = points.sum() / max(len(cell), 1)
+    if is_roof.any():
+        ranked = np.sort(points[is_roof] / cells[is_roof])
+        density = min(density, _EVEN_SCAN_RATIO * ranked[int(_THIN_SHARE * len(ranked))])
+    return evidence.cell_m / math.sqrt(max(density, 1 / 9))
 
 
 def _cell_of(evidence: Evidence, points: Array, x_m: float = 0.0, y_m: float = 0.0) -> Array:

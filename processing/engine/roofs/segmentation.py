@@ -50,9 +50,20 @@ _COS_STEEPEST = math.cos(math.radians(STEEPEST_DEG))
 
 @dataclass(frozen=True)
 class Segmentation:
-    """Each binned point's plane or `NO_PLANE`; a row of `fitting` a plane, then one of zeros."""
+    """Planes, by number.
+
+    Attributes
+    ----------
+    labels
+        Each binned point's plane, or `NO_PLANE`.
+    sole
+        For each occupied bin, its first point's plane if no other is near, else `NO_PLANE`.
+    fits
+        A row of `fitting` for each plane, and then one of zeros, which `NO_PLANE` indexes.
+    """
 
     labels: Array
+    sole: Array
     fits: Array
     tolerance_m: float
 
@@ -92,10 +103,11 @@ def find_planes(bins: Bins) -> Segmentation:
         is_kept &= (fits[:, COS_TILT] > _COS_STEEPEST) & (fits[:, WIDTH] > _least_width_m(bins))
         numbers = np.where(is_kept, np.cumsum(is_kept) - 1, NO_PLANE).astype(np.int32)
         labels[:] = numbers[renamed][labels]
-        is_kept[-1] = True  # the spare row, which `NO_PLANE` indexes
+        is_kept[-1] = True
         sums, fits = sums[is_kept], fits[is_kept]
     fits[NO_PLANE] = 0.0
-    return Segmentation(labels, fits, tolerance_m)
+    sole = np.where(rivals[:, 0] == rivals[:, 1], labels[bins.starts[bins.occupied]], NO_PLANE)
+    return Segmentation(labels, sole, fits, tolerance_m)
 
 
 def _least_width_m(bins: Bins) -> float:

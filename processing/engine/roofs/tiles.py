@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,12 @@ import shapely
 from ..arrays import Array
 from ..lidar.roof_points import read_roof_points
 from ..parallel import map_on_cores
+from ..surface.frame import Site
 from ..surface.normals import tilt_and_azimuth
 from ..surface.store import BLOCK_CELLS, SOLID, Surface
-from ..surface.window import Block, Window
+from ..surface.window import Block, Window, block_name
 from .compounds import Compound, read_pieces
+from .model import Planes
 from .reconstruction import MARGIN_CELLS, Evidence, Reconstruction, reconstruct
 from .store import save_tile
 from .survey import dealt_footprints
@@ -25,7 +29,7 @@ from .survey import dealt_footprints
 LEVEL_DEG = 0.5
 #: Without footprints, something smaller that has no plane is not reported as a building.
 _LEAST_PLANELESS_M2 = 15.0
-_PLANE_FIELDS = ("outline", "x_m", "y_m", "z_m", "slope_x", "slope_y", "fit_m")
+_PLANE_FIELDS = [field.name for field in fields(Planes) if field.name not in ("id", "building")]
 
 
 def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
@@ -49,7 +53,12 @@ def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
         evidence = Evidence(
             scan, window, is_building, solid, surface.cell_m, task["is_raster"], own
         )
-        return reconstruct(evidence, task["normal_method"])
+        roof = reconstruct(evidence, task["normal_method"])
+        if roof is not None:
+            latitude, longitude, to_true = task["sites"][block_name(compound.block)]
+            site = Site(latitude, longitude, np.array(to_true))
+            roof.faces.update(_true_measures(site, roof.faces))
+        return roof
 
     results = zip(compounds, map_on_cores(work_on, compounds), strict=True)
     found = [(compound, roof) for compound, roof in results if roof is not None]
@@ -61,7 +70,7 @@ def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
         faces, roof_cells, extent, surface.cell_m, bool(shapes) or task["is_raster"]
     )
     if is_kept.any():
-        save_tile(folder, task["name"], *_tables(surface, faces, roof_cells, is_kept, shapes))
+        save_tile(folder, task["name"], *_tables(faces, roof_cells, is_kept, shapes))
     return bool(is_kept.any())
 
 
@@ -156,7 +165,6 @@ def _kept_faces(
 
 
 def _tables(
-    surface: Surface,
     faces: dict[str, Array],
     cells: dict[str, Array],
     is_kept: Array,
@@ -176,7 +184,7 @@ def _tables(
 
     chosen = kept[faces["is_plane"][kept]]
     planes = {name: faces[name][chosen] for name in _PLANE_FIELDS}
-    planes |= {"building": building[chosen], **_true_measures(surface, planes)}
+    planes["building"] = building[chosen]
     plane = np.full(len(building), -1)
     plane[chosen] = np.arange(len(chosen))
     plane_counts = np.bincount(planes["building"], minlength=len(keys))
@@ -201,19 +209,17 @@ def _tables(
 
 
 def _dissolved(polygons: Array) -> Any:
-    return polygons[0] if len(polygons) == 1 else shapely.union_all(polygons)
+    if len(polygons) == 1:
+        return polygons[0]
+    with suppress(shapely.errors.GEOSException):
+        if (quick := shapely.coverage_union_all(polygons)).is_valid:
+            return quick
+    return shapely.union_all(polygons)
 
 
-def _true_measures(surface: Surface, planes: dict[str, Array]) -> dict[str, Array]:
-    """Tilt, azimuth and sloped area, each at the site of the block in which the plane lies."""
-    places = np.column_stack([planes["y_m"], planes["x_m"]])
-    blocks = np.floor(places / (BLOCK_CELLS * surface.cell_m)).astype(np.int64)
-    normals, area_m2 = np.empty((len(blocks), 3)), shapely.area(planes["outline"])
-    for block in set(map(tuple, blocks.tolist())):
-        here = (blocks == block).all(axis=1)
-        site = surface.site(Window.of_block(block, BLOCK_CELLS))
-        normals[here] = site.normals(planes["slope_x"][here], planes["slope_y"][here])
-        area_m2[here] *= site.area_scale
+def _true_measures(site: Site, faces: dict[str, Array]) -> dict[str, Array]:
+    normals = site.normals(faces["slope_x"], faces["slope_y"])
     tilt_deg, azimuth_deg = tilt_and_azimuth(normals)
     azimuth_deg[tilt_deg < LEVEL_DEG] = 0.0
-    return {"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg, "area_m2": area_m2 / normals[:, 2]}
+    area_m2 = shapely.area(faces["outline"]) * site.area_scale / normals[:, 2]
+    return {"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg, "area_m2": area_m2}
