@@ -22,7 +22,7 @@ _WAIT_AT_UNLOAD_MS = 3000
 
 
 class _Task(QgsTask):
-    """Calls ``work(feedback)`` in the background, then ``done(result, error)`` in the foreground."""
+    """Calls ``work(feedback)`` in the background, then ``done(result, error)`` in front."""
 
     def __init__(
         self,
@@ -77,6 +77,7 @@ class LibrarySetup:
             return
         task = self._start(tr("Installing libraries"), install_into_profile, self._installed)
         bar = QProgressBar()
+        bar.setValue(0)
         task.progressChanged.connect(lambda done: sip.isdeleted(bar) or bar.setValue(int(done)))
         self._show(tr("Installing libraries"), Qgis.MessageLevel.Info, bar)
 
@@ -141,8 +142,9 @@ class LibrarySetup:
 
     def _show(self, text: str, level: Any, widget: QWidget) -> None:
         self._hide()
-        self._notice = QgsMessageBarItem(_TITLE, text, widget, level, 0)
-        self._iface.messageBar().pushItem(self._notice)
+        self._notice = self._iface.messageBar().createMessage(_TITLE, text)
+        self._notice.layout().addWidget(widget)
+        self._iface.messageBar().pushWidget(self._notice, level, 0)
 
     def _hide(self) -> None:
         notice, self._notice = self._notice, None

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsRasterFileWriter,
     QgsRasterLayer,
+    QgsRasterNuller,
     QgsRasterPipe,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -104,6 +105,10 @@ def raster_file(value: Any, context: QgsProcessingContext) -> Any:
     path = _copy_path(layer.name(), ".tif")
     pipe = QgsRasterPipe()
     pipe.set(provider.clone())
+    nuller = QgsRasterNuller()
+    for band in range(1, layer.bandCount() + 1):
+        nuller.setNoData(band, provider.userNoDataValues(band))
+    pipe.insert(1, nuller)
     size = provider.xSize(), provider.ySize()
     writer = QgsRasterFileWriter(str(path))
     error = writer.writeRaster(

@@ -113,7 +113,11 @@ class _Pip:
                 raise
         if process.returncode:
             errors = [line for line in lines if line.startswith("ERROR")]
-            raise _PipError((errors or lines or ["pip"])[-1])
+            cause = (errors or lines or ["pip"])[-1]
+            # This is also how pip puts it when it has no connection.
+            if "ResolutionImpossible" in cause or "No matching distribution" in cause:
+                cause = tr("pip found nothing suitable to download")
+            raise _PipError(cause)
 
 
 def _find_pip(environment: Mapping[str, str], feedback: Feedback) -> _Pip:
