@@ -58,7 +58,7 @@ class Invocation:
 
 def input_options(declaration: Algorithm, call: Invocation, feedback: Feedback) -> dict[str, Any]:
     """Layers that are no plain files are copied to files."""
-    options = {}
+    options: dict[str, Any] = {}
     for entry in declaration.inputs:
         if is_empty(value := call.raw(entry.key)):
             continue

@@ -16,8 +16,8 @@ from .values import absolute_path, is_empty, job_value
 
 #: The formats of layers, by their file names' endings. The first is the default.
 RASTER_EXTENSIONS = ("tif", "tiff")
-VECTOR_EXTENSIONS = ("gpkg", "shp", "geojson", "json", "fgb", "csv", "xlsx", "ods")
-VECTOR_EXTENSIONS += ("gml", "kml", "sqlite")
+_SPATIAL_EXTENSIONS = ("gpkg", "shp", "geojson", "json", "fgb", "gml", "kml", "sqlite")
+VECTOR_EXTENSIONS = (*_SPATIAL_EXTENSIONS, "csv", "xlsx", "ods")
 TABLE_EXTENSIONS = ("csv", "gpkg", "xlsx", "ods", "geojson", "sqlite")
 
 _LAYER_EXTENSIONS = {
