@@ -20,12 +20,13 @@ from ..surface.store import BLOCK_CELLS, CellClass, write_block
 from ..surface.window import Block, Window
 from .buildings import InFootprint, find_buildings
 from .canopy import find_crowns
-from .cloud import Cloud, heights, load_cloud
+from .cloud import Cloud, load_cloud
 from .density import bin_size_m
 from .evidence import in_footprints
-from .gridding import WIDEST_GAP_M, HeightMethod, grid_layers, hide_walls
+from .gridding import WIDEST_GAP_M, HeightMethod, grid_layers
 from .ground import find_ground
-from .kinds import DECK, GROUND, HIDDEN, ROOF, UNGROUNDED
+from .hidden import hide_walls
+from .kinds import GROUND, HIDDEN, ROOF, UNGROUNDED
 from .noise import drop_outliers, drop_overlap
 from .rasters import filled
 from .roof_points import write_roof_points
@@ -33,7 +34,7 @@ from .roof_points import write_roof_points
 _WIDEST_PATCH_M = 512.0
 _MOST_PATCH_POINTS = 2_000_000
 #: How far beyond a patch one must see to clean it, to find buildings, and to find the ground.
-_MARGIN_M, _BUILDING_MARGIN_M, _GROUND_MARGIN_M = 16.0, 32.0, 56.0
+_MARGIN_M, _BUILDING_MARGIN_M, _GROUND_MARGIN_M = 12.0, 32.0, 56.0
 _LEAST_MARGIN_BINS = 8
 
 
@@ -106,8 +107,12 @@ def _grid_patch(
     if not is_own.any():
         return None
 
-    def in_footprint(x_m: Array, y_m: Array) -> Array:
-        return in_footprints(folder, task["block"], x_m + x0_m, y_m + y0_m)
+    def in_footprint(mask: Array) -> Array:
+        rows, cols = np.nonzero(mask)
+        x_m, y_m = x0_m + (cols + 0.5) * cloud.bin_m, y0_m + (rows + 0.5) * cloud.bin_m
+        is_inside = np.zeros_like(mask)
+        is_inside[rows, cols] = in_footprints(folder, task["block"], x_m, y_m)
+        return is_inside
 
     _classify(cloud, plan, in_footprint if task["has_footprints"] else None, is_own, counts)
 
@@ -137,7 +142,7 @@ def _classify(
     sound = number()
     if (cloud.kind & UNGROUNDED).any():
         find_ground(cloud)
-    ground = filled(heights(cloud, GROUND).mean)
+    ground = filled(cloud.top(GROUND))
     if plan.completes_classes:
         known = number(ROOF)
         find_buildings(
@@ -145,7 +150,7 @@ def _classify(
         )
         counts["recovered"] += number(ROOF) - known
     find_crowns(cloud, ground)
-    hide_walls(cloud, plan.spacing_m, heights(cloud, ROOF | DECK).top)
+    hide_walls(cloud, plan.spacing_m)
     counts.update(
         distinct=distinct,
         overlap=distinct - regular,

@@ -13,27 +13,32 @@ import numpy as np
 
 from ..arrays import Array
 from .canopy import LOWEST_OBJECT_M
-from .cloud import Cloud, heights
+from .cloud import Cloud
 from .facets import claim_points, faces_of, find_facets
-from .kinds import ANY_ROLE, DECK, GROUND, LOOSE, PIERCED, ROOF
+from .kinds import ANY_ROLE, DECK, GROUND, LOOSE, PIERCED, PLANT, ROOF
 from .rasters import around, closed, regions, share_by_region, sum_around
 
 #: Faces are followed down to here, so that low eaves and the ends of bridges are seen.
 _LOWEST_FACET_M = 1.2
 #: Foliage is flat by chance in patches smaller than this.
-_LEAST_FACE_M2, _LEAST_FACE_BINS = 2.0, 4
+_LEAST_FACE_M2, _LEAST_FACE_BINS = 2.0, 2
 #: Flat area of a free-standing building; more where the supplier has looked and found none.
 _LEAST_BUILDING_M2, _LEAST_MISSED_BUILDING_M2 = 6.0, 15.0
 #: Vehicles and clipped hedges are narrower.
 _LEAST_WIDTH_M = 2.5
+#: What is longer than a garage and no wider than a railway car is a trailer or a train.
+_VEHICLE_LENGTH_M, _VEHICLE_WIDTH_M = 11.0, 3.2
 _LEAST_IN_FOOTPRINT = 0.3
-_PART_STEP_M, _PART_STEPS = 1.5, 5
+_LEAST_SHARE = 0.2
+#: In coarser bins a true house may show no plane, so the supplier's word stands.
+_COARSEST_DOUBTING_M = 1.0
+_PART_STEP_M, _PART_SLOPE, _PART_STEPS = 1.5, 1.5, 5
 _MOST_PIERCED = 0.4
 #: A bridge is nearly level and meets the ground, within this reach and step, at both ends.
 _DECK_SLOPE, _ABUTMENT_REACH_M, _ABUTMENT_STEP_M = 0.15, 4.0, 0.7
 _MOST_ONE_SIDED = 0.45
 
-InFootprint = Callable[[Array, Array], Array]
+InFootprint = Callable[[Array], Array]
 
 
 def find_buildings(
@@ -46,22 +51,53 @@ def find_buildings(
 ) -> None:
     """Give the roles ROOF and DECK to the open points that are such.
 
-    `in_footprint` tells which of the places (x, y) lie in a building's footprint.
+    `in_footprint` keeps those of a mask of bins that lie in a building's footprint.
     """
     ground = np.nan_to_num(ground, nan=-np.inf)
-    facets = find_facets(cloud, ground + _LOWEST_FACET_M, spacing_m)
+    if has_class and cloud.bin_m <= _COARSEST_DOUBTING_M:
+        _doubt_class(cloud, ground, spacing_m)
+    facets = find_facets(cloud, LOOSE | PLANT, ground + _LOWEST_FACET_M, spacing_m)
     faces = faces_of(facets, cloud.bin_m)
     is_flat = faces > 0
     is_sound = np.bincount(faces[is_flat], minlength=1) >= max(
         _LEAST_FACE_M2 / cloud.bin_m**2, _LEAST_FACE_BINS
     )
-    is_sound &= share_by_region(faces, is_flat, facets[0] > ground + LOWEST_OBJECT_M) > 0.25
+    is_sound &= share_by_region(faces, is_flat, facets[0] > ground + LOWEST_OBJECT_M) > _LEAST_SHARE
     is_deck = _is_bridge(cloud, facets, faces, is_sound)
     claim_points(cloud, facets, is_deck[faces], DECK)
     is_face = (is_sound & ~is_deck)[faces]
     is_roof = _in_buildings(cloud, is_face, has_class, in_footprint)
     claim_points(cloud, facets, is_roof, ROOF)
-    _add_parts(cloud, ground)
+    _add_parts(cloud, ground, in_footprint)
+
+
+def _doubt_class(cloud: Cloud, ground: Array, spacing_m: float) -> None:
+    """Take ROOF from clumps that lie on the ground, or that are tiny or in a crown, and rough.
+
+    Some suppliers put every last return that is not ground into the class of their buildings.
+    """
+    top = cloud.top(ROOF)
+    has_roof = np.isfinite(top)
+    clumps = regions(closed(has_roof, 1))
+    is_low = share_by_region(clumps, has_roof, top > ground + _LOWEST_FACET_M) < _LEAST_SHARE
+    in_crown = cloud.top(PIERCED, ROOF) > top
+    is_doubtful = share_by_region(clumps, has_roof, in_crown) > _MOST_PIERCED
+    is_doubtful |= np.bincount(clumps.ravel()) * cloud.bin_m**2 < _LEAST_FACE_M2
+    floor = np.where(is_doubtful[clumps], np.float32(-np.inf), np.inf)
+    is_flat = np.isfinite(find_facets(cloud, ROOF, floor, spacing_m)[0])
+    is_false = is_low | (is_doubtful & (share_by_region(clumps, has_roof, is_flat) < _LEAST_SHARE))
+    _swap_roles(cloud, is_false[clumps] & has_roof, ROOF, LOOSE)
+
+
+def _swap_roles(
+    cloud: Cloud, bins: Array, old: int, new: int, between: tuple[Array, Array] | None = None
+) -> None:
+    points = cloud.points_in(bins)
+    is_chosen = cloud.kind[points] & old > 0
+    if between is not None:
+        lowest, highest = (limit.ravel()[cloud.place[points]] for limit in between)
+        is_chosen &= (cloud.z[points] > lowest) & (cloud.z[points] < highest)
+    cloud.kind[points[is_chosen]] ^= old | new
 
 
 def _is_bridge(cloud: Cloud, facets: Array, faces: Array, is_sound: Array) -> Array:
@@ -69,7 +105,7 @@ def _is_bridge(cloud: Cloud, facets: Array, faces: Array, is_sound: Array) -> Ar
     rows, cols = np.nonzero(is_sound[faces])
     face, (level, slope_x, slope_y) = faces[rows, cols], facets[:, rows, cols]
     reach = max(round(_ABUTMENT_REACH_M / cloud.bin_m), 2)
-    nearby_ground = around(np.fmax, heights(cloud, GROUND).top, reach)[rows, cols]
+    nearby_ground = around(np.fmax, cloud.top(GROUND), reach)[rows, cols]
     meets = np.abs(level - nearby_ground) < _ABUTMENT_STEP_M
 
     def total(values: Array) -> Array:
@@ -102,44 +138,49 @@ def _in_buildings(
     dx, dy = x_m - mean(x_m)[group], y_m - mean(y_m)[group]
     xx, xy, yy = mean(dx * dx), mean(dx * dy), mean(dy * dy)
     # A strip's variance across it is a twelfth of its squared width.
-    variance = (xx + yy) / 2 - np.hypot((xx - yy) / 2, xy)
-    is_building = 12 * variance + cloud.bin_m**2 >= _LEAST_WIDTH_M**2
+    difference = np.hypot(xx - yy, 2 * xy)
+    width_m, length_m = (
+        np.sqrt(6 * (xx + yy + sign * difference) + cloud.bin_m**2) for sign in (-1, 1)
+    )
+    is_building = width_m >= _LEAST_WIDTH_M
+    is_building &= (length_m < _VEHICLE_LENGTH_M) | (width_m > _VEHICLE_WIDTH_M + cloud.bin_m / 2)
     least_m2 = _LEAST_MISSED_BUILDING_M2 if has_class else _LEAST_BUILDING_M2
     is_building &= size * cloud.bin_m**2 >= least_m2
     if has_class:
-        is_known = around(np.logical_or, heights(cloud, ROOF).number > 0, 2)
+        is_known = around(np.logical_or, np.isfinite(cloud.top(ROOF)), 2)
         is_building |= mean(is_known[rows, cols]) > 0
     if in_footprint is not None:
-        is_inside, is_asked = np.zeros(len(group)), ~is_building[group]
-        is_inside[is_asked] = in_footprint(x_m[is_asked], y_m[is_asked])
-        is_building |= mean(is_inside) >= _LEAST_IN_FOOTPRINT
+        is_inside = in_footprint(is_face & ~is_building[groups])
+        is_building |= mean(is_inside[rows, cols]) >= _LEAST_IN_FOOTPRINT
     return np.asarray(is_face & is_building[groups])
 
 
-def _add_parts(cloud: Cloud, ground: Array) -> None:
+def _add_parts(cloud: Cloud, ground: Array, in_footprint: InFootprint | None) -> None:
     """Spread ROOF over the rough parts next to it that stop the laser."""
-    roof = heights(cloud, ROOF)
-    if not roof.number.any():
+    roof = cloud.top(ROOF)
+    if np.isnan(roof).all():
         return
-    everything, loose = heights(cloud, ANY_ROLE), heights(cloud, LOOSE | ROOF)
-    is_high = everything.top > ground + LOWEST_OBJECT_M
-    pierced = heights(cloud, PIERCED, ROOF).number
-    is_leafy = sum_around(pierced * is_high, 2) > _MOST_PIERCED * sum_around(
-        (everything.number - roof.number) * is_high, 2
-    )
-    is_open = is_high & ~is_leafy & (loose.number > roof.number) & (loose.top == everything.top)
-    is_open &= loose.top - everything.low < _PART_STEP_M + cloud.bin_m
-    is_open &= ~(loose.top > roof.top + _PART_STEP_M / 3)
+    step_m = max(_PART_STEP_M, _PART_SLOPE * cloud.bin_m)
+    low, top = cloud.low(ANY_ROLE), cloud.top(LOOSE | PLANT)
+    is_high = top > ground + LOWEST_OBJECT_M
+    # Some scanners record a first and a last return for every pulse, even on a roof.
+    pierced = cloud.number(PIERCED, ROOF) * (is_high & (top - low > cloud.bin_m))
+    others = cloud.number(ANY_ROLE, ROOF) * is_high
+    is_open = sum_around(pierced, 2) <= _MOST_PIERCED * sum_around(others, 2)
+    is_open &= is_high & (top - low < step_m + cloud.bin_m) & ~(top > roof + step_m / 3)
+    is_open &= np.isnan(cloud.top(PLANT))
     # Beyond one bin, only between roof faces: outside them, a dense shrub would look the same.
-    is_enclosed = closed(roof.number > 0, _PART_STEPS)
-    top, is_part = roof.top, np.zeros_like(is_open)
+    is_enclosed = closed(np.isfinite(roof), _PART_STEPS)
+    if in_footprint is not None:
+        is_enclosed |= in_footprint(is_open & ~is_enclosed)
+    is_part = np.zeros_like(is_open)
     for _ in range(_PART_STEPS):
-        joins = is_open & (loose.top < around(np.fmax, top) + _PART_STEP_M)
-        joins &= loose.top > around(np.fmin, top) - _PART_STEP_M
-        top, is_part, is_open = np.where(joins, loose.top, top), is_part | joins, is_open & ~joins
-        is_open &= is_enclosed
-    lowest = around(np.fmin, np.where(is_part, loose.low, np.nan)) - _PART_STEP_M / 3
-    highest = around(np.fmax, np.where(is_part, loose.top, np.nan)) + _PART_STEP_M / 3
+        joins = is_open & (top < around(np.fmax, roof) + step_m)
+        joins &= top > around(np.fmin, roof) - step_m
+        np.copyto(roof, top, where=joins)
+        is_part |= joins
+        is_open &= is_enclosed & ~joins
+    lowest = around(np.fmin, np.where(is_part, low, np.nan)) - step_m / 3
+    highest = around(np.fmax, np.where(is_part, top, np.nan)) + step_m / 3
     lowest = np.maximum(lowest, ground + _LOWEST_FACET_M)
-    is_in = (cloud.z > cloud.spread(lowest)) & (cloud.z < cloud.spread(highest))
-    cloud.kind[is_in & (cloud.kind & LOOSE > 0)] ^= LOOSE | ROOF
+    _swap_roles(cloud, highest > lowest, LOOSE, ROOF, (lowest, highest))

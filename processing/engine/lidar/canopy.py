@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..parallel import kernel
-from .cloud import Cloud, heights
+from .cloud import Cloud, row_points
 from .kinds import ANY_ROLE, DECK, HIDDEN, LOOSE, PLANT, ROOF
 from .rasters import around
 
@@ -33,23 +33,23 @@ def find_crowns(cloud: Cloud, ground: Array) -> None:
 
     What is thin and no more than a chimney's height over the roofs next to it is HIDDEN.
     """
-    roof = around(np.fmax, heights(cloud, ROOF | DECK).top)
-    all_points = heights(cloud, ANY_ROLE)
-    top = heights(cloud, PLANT | LOOSE).top
-    floor = np.fmin(ground, np.where(np.isnan(ground), all_points.low, np.inf))
+    roof = around(np.fmax, cloud.top(ROOF | DECK))
+    low = cloud.low(ANY_ROLE)
+    top = cloud.top(PLANT | LOOSE)
+    floor = np.where(np.isnan(ground), -np.inf, ground)
     top[~(top > floor + LOWEST_OBJECT_M)] = -np.inf
-    top[all_points.number == 0] = np.nan
+    top[np.isnan(low)] = np.nan
     crown = np.full(top.shape, -np.inf, np.float32)
     radius = max(round((_CROWN_SQUARE_M / cloud.bin_m - 1) / 2), 1)
-    _mark_wide(cloud, top, np.fmax(floor, roof), radius, crown)
+    _mark_wide(cloud, top, np.fmax(np.where(np.isnan(ground), low, ground), roof), radius, crown)
     for _ in range(max(round(_FRINGE_M / cloud.bin_m), 1)):
         _climb(cloud, around(np.maximum, crown), crown)
-    _label(cloud, crown, floor, roof)
+    _label(cloud, crown.ravel(), floor.ravel(), roof.ravel())
 
 
 @kernel
 def _mark_wide(cloud: Cloud, top: Array, solid: Array, radius: int, crown: Array) -> None:
-    _, _, z, kind, start, rows, cols, bin_m = cloud
+    _, _, z, kind, _, start, rows, cols, bin_m = cloud
     search = int(_TRUNK_SEARCH_M / bin_m) + 1
     for row in range(rows):
         for col in range(cols):
@@ -71,7 +71,7 @@ def _mark_wide(cloud: Cloud, top: Array, solid: Array, radius: int, crown: Array
                 while last_m < held_m < top[row, col]:
                     last_m = held_m
                     for r in range(max(row - search, 0), min(row + search + 1, rows)):
-                        for j in range(start[r * cols + left], start[r * cols + right]):
+                        for j in row_points(start, r * cols, left, right):
                             if kind[j] and z[j] <= held_m:
                                 held_m = max(held_m, z[j] + _LONGEST_TRUNK_M)
             if top[row, col] <= held_m:
@@ -80,7 +80,7 @@ def _mark_wide(cloud: Cloud, top: Array, solid: Array, radius: int, crown: Array
 
 @kernel
 def _climb(cloud: Cloud, nearby: Array, crown: Array) -> None:
-    _, _, z, kind, start, rows, cols, _ = cloud
+    _, _, z, kind, _, start, rows, cols, _ = cloud
     for row in range(rows):
         for col in range(cols):
             if nearby[row, col] > -np.inf:
@@ -92,17 +92,15 @@ def _climb(cloud: Cloud, nearby: Array, crown: Array) -> None:
 
 @kernel
 def _label(cloud: Cloud, crown: Array, floor: Array, roof: Array) -> None:
-    _, _, z, kind, start, rows, cols, _ = cloud
-    for row in range(rows):
-        for col in range(cols):
-            for i in range(start[row * cols + col], start[row * cols + col + 1]):
-                if not kind[i] & (PLANT | LOOSE):
-                    continue
-                if z[i] <= floor[row, col] + LOWEST_OBJECT_M:
-                    kind[i] = LOOSE
-                elif z[i] <= crown[row, col]:
-                    kind[i] = PLANT
-                elif z[i] <= roof[row, col] + LOWEST_OBJECT_M:
-                    kind[i] = LOOSE | HIDDEN
-                else:
-                    kind[i] = 0
+    z, kind, place = cloud.z, cloud.kind, cloud.place
+    for i in range(len(z)):
+        if not kind[i] & (PLANT | LOOSE):
+            continue
+        if z[i] <= floor[place[i]] + LOWEST_OBJECT_M:
+            kind[i] = LOOSE
+        elif z[i] <= crown[place[i]]:
+            kind[i] = PLANT
+        elif z[i] <= roof[place[i]] + LOWEST_OBJECT_M:
+            kind[i] = LOOSE | HIDDEN
+        else:
+            kind[i] = 0

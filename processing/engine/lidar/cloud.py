@@ -21,15 +21,16 @@ MOST_DENSITY = 160
 class Cloud(NamedTuple):
     """Points in metres from the south-west corner of their bins.
 
-    Bin ``row * cols + col`` holds the points from ``start[bin]`` up to ``start[bin + 1]``, from
-    low to high. This order does not depend on how the points were spread over files. Each stage
-    of classification rewrites ``kind``.
+    A point's ``place`` is its bin, ``row * cols + col``, which holds the points from
+    ``start[place]`` up to ``start[place + 1]``, from low to high. This order does not depend on
+    how the points were spread over files. Each stage of classification rewrites ``kind``.
     """
 
     x: Array
     y: Array
     z: Array
     kind: Array
+    place: Array
     start: Array
     rows: int
     cols: int
@@ -37,16 +38,31 @@ class Cloud(NamedTuple):
 
     def spread(self, values: Array) -> Array:
         """The value of its bin for every point."""
-        return values.ravel().repeat(np.diff(self.start))
+        return np.asarray(values.ravel().take(self.place))
 
+    def points_in(self, bins: Array) -> Array:
+        """The indices of the points in a mask of bins."""
+        places = np.flatnonzero(bins)
+        counts = self.start[places + 1] - self.start[places]
+        skipped = self.start[places] - (np.cumsum(counts) - counts)
+        return np.asarray(np.arange(counts.sum()) + skipped.repeat(counts))
 
-class Heights(NamedTuple):
-    """Of some of the points in each bin; NaN where there are none."""
+    def top(self, roles: int, without: int = 0) -> Array:
+        """Each bin's highest point with any of `roles` and none of `without`, or NaN."""
+        return self._last_met(roles, without, 1)
 
-    low: Array
-    mean: Array
-    top: Array
-    number: Array
+    def low(self, roles: int, without: int = 0) -> Array:
+        return self._last_met(roles, without, -1)
+
+    def number(self, roles: int, without: int = 0) -> Array:
+        counts = np.zeros(self.rows * self.cols, np.int32)
+        _count(self.kind, self.place, roles, without, counts)
+        return counts.reshape(self.rows, self.cols)
+
+    def _last_met(self, roles: int, without: int, step: int) -> Array:
+        heights = np.full(self.rows * self.cols + 1, np.nan, np.float32)
+        _overwrite(self.z, self.kind, self.place, roles, without, step, heights)
+        return heights[:-1].reshape(self.rows, self.cols)
 
 
 def load_cloud(
@@ -79,11 +95,10 @@ def load_cloud(
     return (cloud, bins) if len(cloud.z) else None
 
 
-def heights(cloud: Cloud, roles: int, without: int = 0) -> Heights:
-    """The heights by bin of the points that have any of `roles` and none of `without`."""
-    values = np.empty((4, cloud.rows * cloud.cols), np.float32)
-    _summarise(cloud.z, cloud.kind, cloud.start, roles, without, values)
-    return Heights(*values.reshape(4, cloud.rows, cloud.cols))
+@leaf_kernel
+def row_points(start: Array, row_start: int, left: int, right: int) -> range:
+    """The points in some bins of one row. Unsigned indices need no check for wrapping."""
+    return range(np.uint64(start[row_start + left]), np.uint64(start[row_start + right]))
 
 
 @leaf_kernel
@@ -105,16 +120,17 @@ def _thinned(records: Array, share: float) -> Array:
 def _binned(records: Array, runs: Array, rows: int, cols: int, bin_m: float) -> Cloud:
     x, y, z = np.empty((3, len(records)), np.float32)
     kind, start = np.empty(len(records), np.uint8), np.zeros(rows * cols + 1, np.int32)
-    cloud = Cloud(x, y, z, kind, start, rows, cols, float(bin_m))
-    _scatter(records, runs, cloud)
-    count = _sort_bins(x, y, z, kind, start)
-    return cloud._replace(x=x[:count], y=y[:count], z=z[:count], kind=kind[:count])
+    place = np.empty(len(records), np.uint32)
+    _scatter(records, runs, Cloud(x, y, z, kind, place, start, rows, cols, float(bin_m)))
+    count = _sort_bins(x, y, z, kind, place, start)
+    x, y, z, kind, place = (values[:count] for values in (x, y, z, kind, place))
+    return Cloud(x, y, z, kind, place, start, rows, cols, float(bin_m))
 
 
 @kernel
 def _scatter(records: Array, runs: Array, cloud: Cloud) -> None:
     """A counting sort by bin. Each row of `runs` is (count, x of the corner, y, flags)."""
-    x, y, z, kind, start, rows, cols, bin_m = cloud
+    x, y, z, kind, _, start, rows, cols, bin_m = cloud
     for is_placing in range(2):
         stop = 0
         for run in range(len(runs)):
@@ -140,7 +156,7 @@ def _scatter(records: Array, runs: Array, cloud: Cloud) -> None:
 
 
 @kernel
-def _sort_bins(x: Array, y: Array, z: Array, kind: Array, start: Array) -> int:
+def _sort_bins(x: Array, y: Array, z: Array, kind: Array, places: Array, start: Array) -> int:
     """Shell-sort each bin by height, and close up the arrays over repeated points."""
     count = 0
     for place in range(len(start) - 1):
@@ -169,22 +185,25 @@ def _sort_bins(x: Array, y: Array, z: Array, kind: Array, start: Array) -> int:
                 kind[k] = min(kind[k], kind[i])
             else:
                 x[count], y[count], z[count], kind[count] = x[i], y[i], z[i], kind[i]
+                places[count] = place
                 count += 1
     start[len(start) - 1] = count
     return count
 
 
 @kernel
-def _summarise(z: Array, kind: Array, start: Array, roles: int, without: int, out: Array) -> None:
-    for place in range(len(start) - 1):
-        low, top, total, count = np.nan, np.nan, 0.0, 0
-        for i in range(start[place], start[place + 1]):
-            if kind[i] & roles and not kind[i] & without:
-                low = z[i] if count == 0 else low
-                top = z[i]
-                total += z[i]
-                count += 1
-        out[0, place] = low
-        out[1, place] = total / count
-        out[2, place] = top
-        out[3, place] = count
+def _overwrite(
+    z: Array, kind: Array, place: Array, roles: int, without: int, step: int, heights: Array
+) -> None:
+    """Points that do not match go to a spare last entry, which avoids a branch."""
+    spare = np.uint32(len(heights) - 1)
+    for k in range(len(z)):
+        i = np.uint64(k if step > 0 else len(z) - 1 - k)
+        matches = (kind[i] & roles != 0) & (kind[i] & without == 0)
+        heights[np.uint64(spare + (np.int64(place[i]) - spare) * matches)] = z[i]
+
+
+@kernel
+def _count(kind: Array, place: Array, roles: int, without: int, counts: Array) -> None:
+    for i in range(len(kind)):
+        counts[place[i]] += (kind[i] & roles != 0) & (kind[i] & without == 0)

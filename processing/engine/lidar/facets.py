@@ -8,16 +8,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..parallel import kernel
-from .cloud import Cloud, bin_range
+from .cloud import Cloud, bin_range, row_points
 from .fitting import MOST_NEIGHBOURS, fit_plane
 from .kinds import ANY_ROLE, LOOSE, PIERCED, PLANT, ROOF
 from .rasters import regions
 
-#: A disc of this many point spacings holds 14 points.
-_DISC_SPACINGS, _LEAST_RADIUS_M = 2.1, 0.55
+#: A disc of this many point spacings holds 12 points.
+_DISC_SPACINGS, _LEAST_RADIUS_M = 1.9, 0.55
 _LEAST_POINTS = 6
 #: Scatter of tiles and of overlapping strips about a roof's plane; foliage has several times more.
 _FLAT_M = 0.07
+#: In the wider discs of a sparse cloud, both roofs and foliage are rougher.
+_FLAT_PER_RADIUS, _MOST_FLAT_M = 0.08, 0.18
 _LEAST_INLIERS = 0.7
 _STEEPEST_SLOPE = 3.7  # 75 degrees
 #: Neighbouring facets are one face if they meet within this height and angle.
@@ -26,14 +28,15 @@ _ON_PLANE_M = 0.15
 _UNDER_CROWN_M = 1.5
 
 
-def find_facets(cloud: Cloud, floor: Array, spacing_m: float) -> Array:
-    """For each bin, a plane through its last returns above `floor`, or NaN.
+def find_facets(cloud: Cloud, roles: int, floor: Array, spacing_m: float) -> Array:
+    """For each bin, a plane through its last returns of `roles` above `floor`, or NaN.
 
     The shape is (3, rows, cols): the height at the bin's centre, and the slopes along x and y.
     """
     facets = np.full((3, cloud.rows, cloud.cols), np.nan, np.float32)
     radius_m = max(_DISC_SPACINGS * spacing_m, _LEAST_RADIUS_M)
-    _fit_facets(cloud, floor, radius_m, np.empty((4, MOST_NEIGHBOURS)), facets)
+    flat_m = min(max(_FLAT_M, _FLAT_PER_RADIUS * radius_m), _MOST_FLAT_M)
+    _fit_facets(cloud, roles, floor, radius_m, flat_m, np.empty((4, MOST_NEIGHBOURS)), facets)
     return facets
 
 
@@ -46,7 +49,9 @@ def faces_of(facets: Array, bin_m: float) -> Array:
         length_a, length_b = (np.sqrt(1 + f[1] ** 2 + f[2] ** 2) for f in (a, b))
         cosine = (1 + a[1] * b[1] + a[2] * b[2]) / (length_a * length_b)
         step_m = np.abs(b[0] - a[0] - (a[slope] + b[slope]) * bin_m / 2) / length_a
-        link[link.copy()] = (cosine > math.cos(math.radians(_JOIN_DEG))) & (step_m < _JOIN_M)
+        link[link.copy()] = (cosine > math.cos(math.radians(_JOIN_DEG))) & (
+            step_m < _JOIN_M * max(bin_m, 1)
+        )
         links.append(link)
     return regions(is_flat, *links)
 
@@ -58,13 +63,21 @@ def claim_points(cloud: Cloud, facets: Array, chosen: Array, role: int) -> None:
 
 
 @kernel
-def _fit_facets(cloud: Cloud, floor: Array, radius_m: float, near: Array, facets: Array) -> None:
-    x, y, z, kind, start, rows, cols, bin_m = cloud
+def _fit_facets(
+    cloud: Cloud,
+    roles: int,
+    floor: Array,
+    radius_m: float,
+    flat_m: float,
+    near: Array,
+    facets: Array,
+) -> None:
+    x, y, z, kind, _, start, rows, cols, bin_m = cloud
     for row in range(rows):
         for col in range(cols):
             lowest = highest = -1
             for i in range(start[row * cols + col], start[row * cols + col + 1]):
-                if kind[i] & (LOOSE | PLANT) and not kind[i] & PIERCED and z[i] > floor[row, col]:
+                if kind[i] & roles and not kind[i] & PIERCED and z[i] > floor[row, col]:
                     lowest = i if lowest < 0 else lowest
                     highest = i
             if lowest < 0:
@@ -76,7 +89,7 @@ def _fit_facets(cloud: Cloud, floor: Array, radius_m: float, near: Array, facets
                 bottom, top = bin_range(y[i], radius_m, bin_m, rows)
                 count = 0
                 for r in range(bottom, top):
-                    for j in range(start[r * cols + left], start[r * cols + right]):
+                    for j in row_points(start, r * cols, left, right):
                         dx, dy, dz = x[j] - x[i], y[j] - y[i], z[j] - z[i]
                         near[0, count], near[1, count], near[2, count] = dx, dy, dz
                         near[3, count] = 1.0
@@ -87,7 +100,7 @@ def _fit_facets(cloud: Cloud, floor: Array, radius_m: float, near: Array, facets
                     level, slope_x, slope_y, deviation, used = fit_plane(near, count)
                     length = math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
                     if (
-                        deviation < (_FLAT_M if trial == 0 else _FLAT_M / 2)
+                        deviation < (flat_m if trial == 0 else flat_m / 2)
                         and used >= max(_LEAST_POINTS, _LEAST_INLIERS * count)
                         and length < _STEEPEST_SLOPE
                     ):
@@ -105,7 +118,7 @@ def _fit_facets(cloud: Cloud, floor: Array, radius_m: float, near: Array, facets
 
 @kernel
 def _claim(cloud: Cloud, facets: Array, chosen_rows: Array, chosen_cols: Array, role: int) -> None:
-    x, y, z, kind, start, rows, cols, bin_m = cloud
+    x, y, z, kind, _, start, rows, cols, bin_m = cloud
     for k in range(len(chosen_rows)):
         row, col = chosen_rows[k], chosen_cols[k]
         level, slope_x, slope_y = facets[0, row, col], facets[1, row, col], facets[2, row, col]
@@ -113,7 +126,7 @@ def _claim(cloud: Cloud, facets: Array, chosen_rows: Array, chosen_cols: Array, 
         limit_m = _ON_PLANE_M * math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
         left, right = max(col - 2, 0), min(col + 3, cols)
         for r in range(max(row - 2, 0), min(row + 3, rows)):
-            for j in range(start[r * cols + left], start[r * cols + right]):
+            for j in row_points(start, r * cols, left, right):
                 if (
                     kind[j] & (LOOSE | PLANT)
                     and abs(z[j] - level - slope_x * x[j] - slope_y * y[j]) < limit_m

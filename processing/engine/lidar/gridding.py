@@ -11,10 +11,11 @@ from ..arrays import Array
 from ..parallel import kernel
 from ..surface import store
 from ..surface.store import CellClass
-from .cloud import Cloud, bin_range
+from .cloud import Cloud, bin_range, row_points
 from .fitting import MOST_NEIGHBOURS, fit_plane
+from .hidden import ALL_QUADRANTS, STEP_M, WALL_SLOPE
 from .kinds import ANY_ROLE, DECK, GROUND, HIDDEN, LOOSE, PLANT, ROOF, SOLID_ROLES
-from .rasters import around, bridged, closed, filled
+from .rasters import bridged, closed, filled
 
 #: A disc of this many point spacings holds 16 points: enough for a plane in each half of it.
 _FIT_SPACINGS = 2.25
@@ -23,24 +24,16 @@ _LEAST_FIT_RADIUS_M = 0.35
 _EDGE_SPACINGS = 0.6
 #: Points that scatter less than this about a plane are one face: about twice a survey's noise.
 _FLAT_M, _ROUGH_M = 0.04, 0.12
-#: A rise of more than `_STEP_M` plus this slope (79 degrees) between two points is a wall.
-_WALL_SLOPE, _STEP_M = 5.0, 0.3
 #: Holes in a roof and gaps in the ground up to this wide are filled; wider ones stay empty.
 WIDEST_GAP_M = 6.0
 _LEAST_CROWN_M = 0.3
 _COMPASS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
-_ALL_QUADRANTS = 0b1111
 
 
 class HeightMethod(IntEnum):
     PLANE_FIT = 0
     MEAN = 1
     HIGHEST = 2
-
-
-def hide_walls(cloud: Cloud, spacing_m: float, roof_top: Array) -> None:
-    """Mark as HIDDEN the points on walls, and those under eaves and bridges."""
-    _hide(cloud, max(1.5 * spacing_m, _LEAST_FIT_RADIUS_M), around(np.fmax, roof_top))
 
 
 def grid_layers(
@@ -51,7 +44,7 @@ def grid_layers(
     spacing_m: float,
     method: HeightMethod,
 ) -> dict[str, Array]:
-    """The store's layers on `shape` cells whose south-west corner is given in the cloud's metres."""
+    """The store's layers on `shape` cells, from `corner_m` in the cloud's metres."""
     sums = np.full((4, *shape), -np.inf, np.float32)
     sums[:2] = 0
     _sum_cells(cloud, *corner_m, cell_m, sums)
@@ -103,36 +96,9 @@ def _whole_crowns(canopy: Array, has_solid: Array, crack_cells: int) -> Array:
 
 
 @kernel
-def _hide(cloud: Cloud, radius_m: float, highest: Array) -> None:
-    x, y, z, kind, start, rows, cols, bin_m = cloud
-    for row in range(rows):
-        for col in range(cols):
-            for i in range(start[row * cols + col], start[row * cols + col + 1]):
-                if not z[i] < highest[row, col] - 2 * _STEP_M:
-                    break
-                if not kind[i] & (SOLID_ROLES | LOOSE):
-                    continue
-                left, right = bin_range(x[i], radius_m, bin_m, cols)
-                bottom, top = bin_range(y[i], radius_m, bin_m, rows)
-                quadrants, has_lower = 0, False
-                for r in range(bottom, top):
-                    for j in range(start[r * cols + left], start[r * cols + right]):
-                        dx, dy, dz = x[j] - x[i], y[j] - y[i], z[j] - z[i]
-                        square, rise = dx * dx + dy * dy, (abs(dz) - _STEP_M) / _WALL_SLOPE
-                        is_step = (rise > 0) & (square < min(rise, radius_m) ** 2)
-                        is_over = is_step & (dz > 0) & (kind[j] & (ROOF | DECK) > 0)
-                        quadrants |= is_over << ((dx > 0) + 2 * (dy > 0))
-                        has_lower |= is_step & (dz < 0) & (kind[j] & SOLID_ROLES > 0)
-                if quadrants == _ALL_QUADRANTS or (
-                    quadrants and has_lower and kind[i] & (ROOF | DECK)
-                ):
-                    kind[i] |= HIDDEN
-
-
-@kernel
 def _sum_cells(cloud: Cloud, left_m: float, bottom_m: float, cell_m: float, sums: Array) -> None:
     """Count, sum and highest of each cell's solid points, and the highest of its plants."""
-    x, y, z, kind, _, _, _, _ = cloud
+    x, y, z, kind = cloud.x, cloud.y, cloud.z, cloud.kind
     for i in range(len(z)):
         row, col = math.floor((y[i] - bottom_m) / cell_m), math.floor((x[i] - left_m) / cell_m)
         if 0 <= row < sums.shape[1] and 0 <= col < sums.shape[2]:
@@ -161,7 +127,7 @@ def _fit_cells(
     The face is the plane through the neighbours of that role or, where a ridge or a step runs
     through them, through the flattest half of them.
     """
-    x, y, z, kind, start, rows, cols, bin_m = cloud
+    x, y, z, kind, _, start, rows, cols, bin_m = cloud
     for row in range(height.shape[0]):
         y_m = bottom_m + (row + 0.5) * cell_m
         bottom, top = bin_range(y_m, radius_m, bin_m, rows)
@@ -170,7 +136,7 @@ def _fit_cells(
             left, right = bin_range(x_m, radius_m, bin_m, cols)
             nearest, least, quadrants, found = -1, np.inf, 0, 0
             for r in range(bottom, top):
-                for j in range(start[r * cols + left], start[r * cols + right]):
+                for j in row_points(start, r * cols, left, right):
                     dx, dy = x[j] - x_m, y[j] - y_m
                     square = dx * dx + dy * dy
                     is_near = (square <= radius_m**2) & (kind[j] & (SOLID_ROLES | LOOSE) > 0)
@@ -179,8 +145,8 @@ def _fit_cells(
                     found = min(found + is_near, MOST_NEIGHBOURS - 1)
                     quadrants |= is_near << ((dx > 0) + 2 * (dy > 0))
                     if is_near & (square < least):
-                        nearest, least = j, square
-            if nearest < 0 or (least > edge_m**2 and quadrants != _ALL_QUADRANTS):
+                        nearest, least = np.int64(j), square
+            if nearest < 0 or (least > edge_m**2 and quadrants != ALL_QUADRANTS):
                 continue
             own = kind[nearest] & ANY_ROLE
             role[row, col] = own
@@ -188,10 +154,10 @@ def _fit_cells(
                 continue
             count = 0
             for k in range(found):
-                j = int(near[3, k])
+                j = np.uint64(near[3, k])
                 dx, dy, dz = x[j] - x[nearest], y[j] - y[nearest], z[j] - z[nearest]
                 near[0, count], near[1, count], near[2, count], near[3, count] = dx, dy, dz, 1.0
-                rise = max(abs(dz) - _STEP_M, 0.0) / _WALL_SLOPE
+                rise = max(abs(dz) - STEP_M, 0.0) / WALL_SLOPE
                 count += (kind[j] & own > 0) & (rise * rise <= dx * dx + dy * dy)
             best, offset_m = _ROUGH_M, 0.0
             for half in range(-1, 0 if own == GROUND else len(_COMPASS)):
@@ -205,6 +171,6 @@ def _fit_cells(
                 if deviation < best and used >= 4:
                     best = deviation
                     offset_m = level + slope_x * (x_m - x[nearest]) + slope_y * (y_m - y[nearest])
-                if half < 0 and best < _FLAT_M:
+                if best < (_FLAT_M if half < 0 else _FLAT_M * 0.75):
                     break
             height[row, col] = z[nearest] + offset_m

@@ -15,7 +15,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from .cloud import Cloud, heights
+from .cloud import Cloud
 from .kinds import GROUND, LOOSE, PIERCED, UNGROUNDED
 from .rasters import around, closed, enlarged, filled, regions, share_by_region, squares
 
@@ -37,7 +37,7 @@ def find_ground(cloud: Cloud) -> None:
     """Give the role GROUND to the points on the ground among those marked UNGROUNDED."""
     size = max(round(_CELL_M / cloud.bin_m), 1)
     cell_m = size * cloud.bin_m
-    low = np.fmin.reduce(squares(heights(cloud, GROUND | LOOSE, PIERCED).low, size), axis=2)
+    low = np.fmin.reduce(squares(cloud.low(GROUND | LOOSE, PIERCED), size), axis=2)
     if min(low.shape) < 3:
         return
     known = np.isfinite(low)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..parallel import kernel
-from .cloud import Cloud, bin_range, heights
+from .cloud import Cloud, bin_range, row_points
 from .kinds import ANY_ROLE, LOOSE, OVERLAP, SOLID_ROLES
 from .rasters import around, enlarged, squares
 
 #: A point needs this many others within `_COMPANY_BINS` bins across and as far up or down.
 _LEAST_COMPANY = 3
-_COMPANY_BINS = 3.0
+_COMPANY_BINS = 3
+_GLANCE = 4
 #: Nothing real lies this far under the lowest quarter of the land within about 20 m.
 _DEEPEST_M = 30.0
 _FLOOR_SQUARE_M = 8.0
@@ -25,14 +26,14 @@ def drop_overlap(cloud: Cloud) -> None:
     """Drop points marked as overlap, except where they are all there is."""
     is_overlap = cloud.kind >= OVERLAP
     if is_overlap.any():
-        is_covered = around(np.logical_or, heights(cloud, ANY_ROLE, OVERLAP).number > 0)
+        is_covered = around(np.logical_or, cloud.number(ANY_ROLE, OVERLAP) > 0)
         cloud.kind[is_overlap & cloud.spread(is_covered)] = 0
         cloud.kind[:] &= OVERLAP - 1
 
 
 def drop_outliers(cloud: Cloud) -> None:
     """Drop lone and deep points, and take their class from those that hang in the air."""
-    low = heights(cloud, ANY_ROLE).low
+    low = cloud.low(ANY_ROLE)
     size = max(round(_FLOOR_SQUARE_M / cloud.bin_m), 3)
     ordered = np.sort(squares(low, size))
     counts = np.isfinite(ordered).sum(axis=2, keepdims=True)
@@ -40,45 +41,50 @@ def drop_outliers(cloud: Cloud) -> None:
     # A square with few points, as over water, could take its floor from the outliers themselves.
     quartile[counts[..., 0] < size * size / 4] = np.nan
     floor = enlarged(around(np.fmin, quartile, 2), size, low.shape)
-    _drop_strays(cloud, low, floor, cloud.kind.copy())
+    before = cloud.kind.copy()
+    cloud.kind[cloud.z < cloud.spread(floor - _DEEPEST_M)] = 0
+    _drop_lone(cloud, before)
+    for_solids = cloud.top(SOLID_ROLES) > floor + _SEE_THROUGH_M
+    _demote_airborne(cloud, low, cloud.points_in(for_solids))
 
 
 @kernel
-def _drop_strays(cloud: Cloud, low: Array, floor: Array, before: Array) -> None:
-    x, y, z, kind, start, rows, cols, bin_m = cloud
-    reach_m = _COMPANY_BINS * bin_m
-    for row in range(rows):
-        for col in range(cols):
-            first, stop = start[row * cols + col], start[row * cols + col + 1]
-            for i in range(first, stop):
-                if z[i] < floor[row, col] - _DEEPEST_M:
-                    kind[i] = 0
-                    continue
-                # The bins to either side are next in memory, and nearly always settle it.
-                company = -1
-                left, right = bin_range(x[i], bin_m, bin_m, cols)
-                for j in range(
-                    max(start[row * cols + left], i - 4), min(start[row * cols + right], i + 5)
-                ):
-                    company += (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
-                if company < _LEAST_COMPANY:
-                    company = -1
-                    # The few pulses that reach a forest's floor lie farther apart.
-                    across_m = 2 * reach_m if i == first else reach_m
-                    left, right = bin_range(x[i], across_m, bin_m, cols)
-                    bottom, top = bin_range(y[i], across_m, bin_m, rows)
-                    for r in range(bottom, top):
-                        for j in range(start[r * cols + left], start[r * cols + right]):
-                            company += (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
-                        if company >= _LEAST_COMPANY:
-                            break
-                if company < _LEAST_COMPANY:
-                    kind[i] = 0
-                elif kind[i] & SOLID_ROLES and z[i] > floor[row, col] + _SEE_THROUGH_M:
-                    opaque = seen_through = 0
-                    for r in range(max(row - 2, 0), min(row + 3, rows)):
-                        for c in range(max(col - 2, 0), min(col + 3, cols)):
-                            opaque += low[r, c] >= z[i] - _SEE_THROUGH_M
-                            seen_through += low[r, c] < z[i] - _SEE_THROUGH_M
-                    if opaque < _LEAST_OPAQUE_BINS < seen_through:
-                        kind[i] = kind[i] & ~ANY_ROLE | LOOSE
+def _drop_lone(cloud: Cloud, before: Array) -> None:
+    x, y, z, kind, place, start, rows, cols, bin_m = cloud
+    reach_m = np.float32(_COMPANY_BINS * bin_m)
+    for i in range(len(z)):
+        # The points next in memory lie in this bin or those beside it, and nearly always do.
+        company = -1
+        if _GLANCE <= i < len(z) - _GLANCE:
+            for k in range(2 * _GLANCE + 1):
+                j = np.uint64(i - _GLANCE + k)
+                is_beside = abs(np.int64(place[j]) - np.int64(place[i])) <= _COMPANY_BINS
+                company += is_beside & (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
+        if company >= _LEAST_COMPANY:
+            continue
+        # The few pulses that reach a forest's floor lie farther apart.
+        across_m = 2 * reach_m if i == start[place[i]] else reach_m
+        left, right = bin_range(x[i], across_m, bin_m, cols)
+        bottom, top = bin_range(y[i], across_m, bin_m, rows)
+        company = -1
+        for r in range(bottom, top):
+            for j in row_points(start, r * cols, left, right):
+                company += (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
+            if company >= _LEAST_COMPANY:
+                break
+        if company < _LEAST_COMPANY:
+            kind[i] = 0
+
+
+@kernel
+def _demote_airborne(cloud: Cloud, low: Array, points: Array) -> None:
+    _, _, z, kind, place, _, rows, cols, _ = cloud
+    for i in points:
+        row, col = place[i] // cols, place[i] % cols
+        opaque = seen_through = 0
+        for r in range(max(row - 2, 0), min(row + 3, rows)):
+            for c in range(max(col - 2, 0), min(col + 3, cols)):
+                opaque += low[r, c] >= z[i] - _SEE_THROUGH_M
+                seen_through += low[r, c] < z[i] - _SEE_THROUGH_M
+        if kind[i] & SOLID_ROLES and opaque < _LEAST_OPAQUE_BINS < seen_through:
+            kind[i] = kind[i] & ~ANY_ROLE | LOOSE
