@@ -67,6 +67,8 @@ install_libraries() {
     has_libraries "$1" && return 0
     echo "Installing the Python libraries of ${1#"$ROOT"/} into $VENV"
     "$SYSTEM_PYTHON" -m venv --system-site-packages --without-pip "$VENV"
+    # Debian's pyproj looks for its data under the prefix of whichever Python runs it.
+    mkdir -p "$VENV/share" && ln -sfn /usr/share/proj "$VENV/share/proj"
     # QGIS's bindings and GDAL's are compiled against the system's numpy, so that one stays.
     "$SYSTEM_PYTHON" -I -c 'import numpy, scipy
 print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' >"$VENV/system.txt"

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import gc
 import os
+import sys
 import tempfile
+from contextlib import suppress
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,7 +25,7 @@ def prepare_process() -> None:
     # Importing the libraries makes a million objects, and next to no garbage.
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     _find_kernel_cache()
-    _forget_foreign_gis_data()
+    _settle_gis_data()
 
 
 def _find_kernel_cache() -> None:
@@ -39,17 +42,18 @@ def _find_kernel_cache() -> None:
     os.environ["NUMBA_CACHE_DIR"] = str(folder)
 
 
-def _forget_foreign_gis_data() -> None:
+def _settle_gis_data() -> None:
     """rasterio's wheel has its own GDAL and PROJ, which fail on the data files of QGIS's."""
-    if not _package_holds("rasterio", "proj_data"):
-        return
-    proj_data = os.environ.get("PROJ_DATA") or os.environ.get("PROJ_LIB")
-    if proj_data and find_spec("pyproj") and not _package_holds("pyproj", "proj_dir"):
-        from pyproj.datadir import set_data_dir
-
-        set_data_dir(proj_data)  # QGIS's own pyproj does need them
-    for name in ("PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"):
-        os.environ.pop(name, None)
+    if find_spec("pyproj") and not _package_holds("pyproj", "proj_dir"):
+        # QGIS's own pyproj does need them, and in a virtual environment looks in the wrong place.
+        beside_python = Path(sys.base_prefix, "share", "proj")
+        if (beside_python / "proj.db").exists():
+            os.environ["PROJ_DATA"] = str(beside_python)
+        with suppress(ImportError):  # the job will report that
+            import_module("pyproj")  # which remembers the folder
+    if _package_holds("rasterio", "proj_data"):
+        for name in ("PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"):
+            os.environ.pop(name, None)
 
 
 def _package_holds(package: str, name: str) -> bool:
