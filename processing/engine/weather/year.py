@@ -34,6 +34,19 @@ def monthly_kwh_m2(hourly_w_m2: Array) -> Array:
 
 
 @dataclass(frozen=True)
+class Skies:
+    """The overcast, broken and clear skies behind each hour of a year averaged from several.
+
+    All arrays have the shape (3, 8760). `share` is how often each sky occurred in that hour, and
+    `dni` and `dhi` are its own means in W/m2, so ``(share * dhi).sum(axis=0)`` is the year's.
+    """
+
+    share: Array
+    dni: Array
+    dhi: Array
+
+
+@dataclass(frozen=True)
 class WeatherYear:
     """8760 hours without gaps, from 1 January of `REFERENCE_YEAR`, in local standard time.
 
@@ -51,6 +64,10 @@ class WeatherYear:
         The file's name, or what else the year was made from.
     is_clear_sky
         True when no weather was given, so that every result is an upper bound.
+    skies
+        For models that are not linear in the light; None where each hour is one real sky.
+    has_terrain_shade
+        True when the source may already have applied the horizon of the surrounding terrain.
     """
 
     latitude: float
@@ -65,6 +82,8 @@ class WeatherYear:
     wind_speed: Array | None
     source: str
     is_clear_sky: bool = False
+    skies: Skies | None = None
+    has_terrain_shade: bool = False
 
     @property
     def centres_s(self) -> Array:
