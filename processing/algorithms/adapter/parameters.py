@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from decimal import Decimal
-from typing import Any
 
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -25,16 +23,15 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
-    QgsProcessingUtils,
 )
 
-from ...engine.text import tr
 from ..definition.model import Input, Kind, Output, OutputKind
 from ..definition.values import is_empty
 
 _Source = QgsProcessing.SourceType
 _Flag = QgsProcessingParameterDefinition.Flag
 _LEAST_DECIMALS = 2
+POINTS_METADATA = {"widget_wrapper": {"class": f"{__package__}.points_widget.PointsWrapper"}}
 
 _PLAIN_PARAMETERS = {
     Kind.FILE: QgsProcessingParameterFile,
@@ -50,30 +47,6 @@ _SINK_TYPES = {
     OutputKind.FEATURES: _Source.TypeVectorAnyGeometry,
     OutputKind.TABLE: _Source.TypeVector,
 }
-
-
-class PointsParameter(QgsProcessingParameterMultipleLayers):
-    """Offers the project's point clouds, and takes files and folders that QGIS cannot load."""
-
-    def __init__(self, name: str, description: str) -> None:
-        super().__init__(name, description, _Source.TypePointCloud)
-
-    def clone(self) -> PointsParameter:
-        copy = PointsParameter(self.name(), self.description())
-        copy.fromVariantMap(self.toVariantMap())
-        return copy
-
-    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
-        return not is_empty(value) or bool(self.flags() & _Flag.FlagOptional)
-
-    def valueAsPythonString(self, value: Any, context: Any) -> str:
-        items = value if isinstance(value, list) else [value]
-        sources = [item.source() if isinstance(item, QgsMapLayer) else item for item in items]
-        return str(QgsProcessingUtils.variantToPythonLiteral(sources if value else None))
-
-    def createFileFilter(self) -> str:
-        endings = "*.laz *.las *.vpc *.LAZ *.LAS"
-        return f"{tr('Point clouds')} ({endings});;{tr('All files')} (*.*)"
 
 
 def input_parameter(entry: Input) -> QgsProcessingParameterDefinition:
@@ -92,7 +65,10 @@ def _bare_parameter(entry: Input) -> QgsProcessingParameterDefinition:
     named = entry.key, entry.label
     match entry.kind:
         case Kind.POINTS:
-            return PointsParameter(*named)
+            # Of files, since QGIS loads a LAZ only where it has PDAL. Layers are taken too.
+            parameter = QgsProcessingParameterMultipleLayers(*named, _Source.TypeFile)
+            parameter.setMetadata(POINTS_METADATA)
+            return parameter
         case Kind.FOLDER:
             return QgsProcessingParameterFile(*named, QgsProcessingParameterFile.Behavior.Folder)
         case Kind.POLYGONS:
