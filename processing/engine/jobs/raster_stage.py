@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..files.atomic import open_atomically
 from ..shade.scene import SCENE_BLOCK_CELLS, Scene, load_scene
-from ..surface.normals import cell_slopes
+from ..surface.normals import REACH_CELLS, cell_slopes
 from ..surface.raster_input import AlignedRaster
 from ..surface.raster_output import NODATA, RasterWriter
 from ..surface.store import BLOCK_CELLS, Surface
@@ -25,8 +25,6 @@ from .job import Job
 from .shade_stage import dem_for, dem_from_task, dem_to_task
 from .work import Task, Work
 
-#: `cell_slopes` looks no farther than this.
-_SLOPE_MARGIN_CELLS = 8
 _UNIT_LENGTH_TOLERANCE = 0.05
 
 
@@ -142,7 +140,7 @@ def _with_slopes(job: Job, surface: Surface, scene: Scene, core: Window) -> tupl
     normals = _given_normals(job, surface, core)
     missing = np.isnan(normals[..., 2]) & np.isfinite(scene.solid[core.within(scene.window)])
     if missing.any():
-        wide = core.grown(_SLOPE_MARGIN_CELLS).clipped(scene.window)
+        wide = core.grown(REACH_CELLS).clipped(scene.window)
         heights_m = np.ascontiguousarray(scene.solid[wide.within(scene.window)])
         slopes = cell_slopes(heights_m, scene.cell_m, job.get("NORMAL_METHOD", 0))
         own = scene.site.normals(*(np.nan_to_num(slope[core.within(wide)]) for slope in slopes))

@@ -6,6 +6,7 @@ A horizon whose altitude has the tangent t is stored as the level ``255 t / (1 +
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,19 @@ class Horizons:
     @classmethod
     def open_sky(cls, count: int) -> Horizons:
         return cls(np.zeros((SECTORS, count), np.uint8))
+
+    @classmethod
+    def joined(cls, parts: Sequence[tuple[Array, Horizons]]) -> Horizons:
+        """One from several, each with the ascending positions that its cells have in the whole."""
+        if len(parts) == 1:
+            return parts[0][1]
+        shape = SECTORS, sum(len(positions) for positions, _ in parts)
+        whole = {"solid": np.zeros(shape, np.uint8)}
+        for positions, part in parts:
+            for cause, levels in vars(part).items():
+                if levels is not None:
+                    whole.setdefault(cause, np.zeros(shape, np.uint8))[:, positions] = levels
+        return cls(**whole)
 
     def take(self, indices: Array | slice) -> Horizons:
         solid, canopy, terrain = (

@@ -18,6 +18,8 @@ from .terrain import Dem, Terrain, load_terrain
 SCENE_BLOCK_CELLS = 1024
 #: Each level shades for this many of its own cells, beyond which the next one takes over.
 LEVEL_REACH_CELLS = 128
+#: A straightened roof outline may reach this far beyond the last point.
+_OUTLINE_MARGIN_CELLS = 16
 
 Overlay = Callable[[Window, Array, Array, Array], object]
 
@@ -64,7 +66,8 @@ def load_scene(
 
     ``overlay(window, solid, slope_x, slope_y)`` may refine the fine level in place.
     """
-    window = core.grown(LEVEL_REACH_CELLS).clipped(surface.window).snapped(COARSE_FACTORS[0])
+    data = surface.window.grown(_OUTLINE_MARGIN_CELLS if overlay else 0)
+    window = core.grown(LEVEL_REACH_CELLS).clipped(data).snapped(COARSE_FACTORS[0])
     solid = surface.read(SOLID, window)
     slope_x, slope_y = np.full((2, *window.shape), np.nan, np.float32)
     if overlay is not None:

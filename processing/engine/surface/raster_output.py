@@ -25,6 +25,7 @@ from .window import Block, Window
 
 NODATA = -9999.0
 _TILE = 256
+_SCATTER_CELLS = 1024
 #: GDAL's default, a twentieth of the machine's memory, would make our use grow with the area.
 _CACHE_BYTES = 64 * 2**20
 #: Bits of a float32's mantissa that are dropped when `rounded`; the error stays under 0.0008 %.
@@ -99,6 +100,21 @@ class RasterWriter:
                     np.copyto(target, piece, where=known, casting="unsafe")
                     stored.tofile(self._tile_path(0, tile))
                     self._tiles.add(tile)
+
+    def write_cells(self, rows: Array, cols: Array, values: Array) -> None:
+        """Set single cells to `values` of shape (bands, cells)."""
+        if not len(rows):
+            return
+        window = Window(int(rows.min()), int(cols.min()), int(rows.max()) + 1, int(cols.max()) + 1)
+        for block in window.blocks(_SCATTER_CELLS):
+            part = Window.of_block(block, _SCATTER_CELLS).clipped(window)
+            inside = (rows // _SCATTER_CELLS == block[0]) & (cols // _SCATTER_CELLS == block[1])
+            if inside.any():
+                grid = np.full((len(values), *part.shape), np.nan, np.float32)
+                grid[:, rows[inside] - part.row_start, cols[inside] - part.col_start] = values[
+                    :, inside
+                ]
+                self.write(part, grid)
 
     def _tile_path(self, level: int, tile: Block) -> Path:
         return Path(self._scratch.name) / f"{level}_{tile[0]}_{tile[1]}.raw"
