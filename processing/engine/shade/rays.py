@@ -16,7 +16,7 @@ from ..arrays import Array
 from ..parallel import kernel, leaf_kernel, map_on_cores, slices
 from ..surface.window import Window
 from . import facets as facet
-from .horizons import SECTOR_AZIMUTHS_DEG, Horizons, has_trees, to_levels
+from .horizons import SECTOR_AZIMUTHS_DEG, Horizons, to_levels
 from .scene import LEVEL_REACH_CELLS, Scene
 
 #: A ray passes over squares of this many cells at once, if their highest point is below it.
@@ -68,7 +68,8 @@ class Rays:
         self._solid = [_grid(scene.window, 1, fine)]
         self._solid += [_grid(at.window, at.factor, at.solid[None]) for at in scene.levels]
         self._canopy: list[_Grid] = []
-        if has_trees(scene):
+        trees = (scene.canopy, *(level.canopy for level in scene.levels))
+        if any(np.isfinite(layer).any() for layer in trees):
             unknown = np.full_like(scene.solid, np.nan)
             crowns = _facets(np.fmax(scene.canopy, scene.solid), unknown, unknown, scene.cell_m)
             crowns[facet.CENTRE] = scene.canopy
