@@ -1,0 +1,1 @@
+"""The walls under the roofs, and the light on them."""
