@@ -1,6 +1,6 @@
 """Compounds: building cells that touch or nearly touch, such as a street block, or a few houses.
 
-A compound is always worked on whole, so no tile's edge runs through a roof. Each block of the
+A compound is worked on whole, so no tile's edge runs through a roof. Each block of the
 surface first finds its own pieces, and the pieces are then joined across the blocks' edges.
 """
 
@@ -24,6 +24,8 @@ _SOUTH, _NORTH, _WEST, _EAST = range(4)
 #: Houses that reach no farther than this from their first cell are taken together, square by
 #: square, because each compound has a fixed cost as high as that of a house.
 _SMALL_CELLS, _SQUARE_CELLS = 80, 192
+#: A compound larger than this, half a square kilometre at half a metre, is cut into squares.
+_MOST_CELLS, _CUT_CELLS = 2_000_000, 2 * BLOCK_CELLS
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,12 @@ class Compound:
     window: Window
     pieces: list[list[int]]
     footprints: list[int]
+    is_cut: bool
+
+    @property
+    def limit(self) -> Window | None:
+        """The square that its roofs may not leave, if it was cut from a larger compound."""
+        return Window.of_block(self.block, BLOCK_CELLS).snapped(_CUT_CELLS) if self.is_cut else None
 
     @property
     def block(self) -> Block:
@@ -101,7 +109,8 @@ def join_pieces(folder: Path, blocks: Iterable[Block]) -> list[Compound]:
     summaries = {block: load_arrays(_path(folder, block, ".npz")) for block in sorted(blocks)}
     if not summaries:
         return []
-    pieces, before = [], {}
+    pieces: list[list[int]] = []
+    before = {}
     for block, summary in summaries.items():
         before[block] = len(pieces) - 1
         pieces += [[*block, number + 1] for number in range(len(summary["anchors"]))]
@@ -113,12 +122,12 @@ def join_pieces(folder: Path, blocks: Iterable[Block]) -> list[Compound]:
     order = np.lexsort(anchors.T[::-1])
     rank = np.argsort(order)
     anchors, windows = anchors[order], windows[order]
-    compound = pixels.join(len(pieces), *rank[_seams(summaries, before)])
+    compound, is_cut = _across_seams(rank[_seams(summaries, before)], anchors, windows)
     footprint, piece = links[np.argsort(links[:, 1])].T[::-1]
     piece, is_shared = rank[piece], footprint[1:] == footprint[:-1]
     kin = piece[1:][is_shared], piece[:-1][is_shared]
     family = pixels.join(len(pieces), compound[kin[0]], compound[kin[1]])[compound]
-    compound, family = _with_neighbours(compound, family, anchors, windows)
+    compound, family = _with_neighbours(compound, family, anchors, windows, is_cut)
 
     members: dict[int, list[int]] = defaultdict(list)
     for index, number in enumerate(compound.tolist()):
@@ -133,18 +142,30 @@ def join_pieces(folder: Path, blocks: Iterable[Block]) -> list[Compound]:
             Window.around(windows[own].tolist()),
             [pieces[index] for index in order[own]],
             sorted(footprints[number]),
+            bool(is_cut[own[0]]),
         )
         for number, own in members.items()
     ]
 
 
+def _across_seams(seams: Array, anchors: Array, windows: Array) -> tuple[Array, Array]:
+    """Each piece's compound, and whether that is a part of one too large to hold in memory."""
+    compound = pixels.join(len(anchors), *seams)
+    is_cut = (np.bincount(compound, (windows[:, 2:] - windows[:, :2]).prod(axis=1)) > _MOST_CELLS)[
+        compound
+    ]
+    one, other = anchors[seams] // _CUT_CELLS
+    is_kept = ~is_cut[seams[0]] | (one == other).all(axis=1)
+    return pixels.join(len(anchors), *seams[:, is_kept]), is_cut
+
+
 def _with_neighbours(
-    compound: Array, family: Array, anchors: Array, windows: Array
+    compound: Array, family: Array, anchors: Array, windows: Array, is_cut: Array
 ) -> tuple[Array, Array]:
     """Unite the small families in each square. Name compounds and families by their first piece."""
     compound, family = _first_alike(compound), _first_alike(family)
     reach = np.abs(windows - np.tile(anchors[family], 2)).max(axis=1)
-    is_small = np.bincount(family, reach > _SMALL_CELLS)[family] == 0
+    is_small = np.bincount(family, (reach > _SMALL_CELLS) | is_cut)[family] == 0
     small = np.flatnonzero(is_small)
     row, col = (anchors[family[small]] // _SQUARE_CELLS).T
     compound[small] = family[small] = small[_first_alike((row << 32) + col)]

@@ -18,8 +18,11 @@ CREASE, SQUARE, FREE = range(3)
 #: The price of one more edge of each kind, as a sum of squared misses in pixels. A square edge
 #: pays for itself at a step of about half a metre in an eave.
 _CREASE_PRICE, _SQUARE_PRICE, _FREE_PRICE = 5.0, 11.0, 30.0
-#: Misses from a crease count for less: the planes know its place better than the samples do.
-_CREASE_DISCOUNT = 0.4
+#: Misses from a crease count for less, as the planes know its place better than the samples do:
+#: by the difference of the planes' slopes, within these limits.
+_CREASE_DISCOUNTS = (0.1, 0.4)
+#: A short edge this near to the line of the next one comes from a chance gap between points.
+_NICK_DEPTH_PIXELS, _NICK_LENGTH_PIXELS = 2.2, 10.0
 _LEAST_SAMPLES = 3
 #: On a longer border, not every sample is tried as a corner.
 _SAMPLES_PER_STRIDE = 60
@@ -55,15 +58,16 @@ def straighten(arcs: Arcs, faces: Faces, fits: Array) -> Edges:
     turn = _main_directions(arcs, faces, fits, draft)
     left, right = turn[arcs.left], turn[arcs.right]
     angles = np.angle(np.where(np.abs(left) > np.abs(right), left, right)) / 4
-    return _fit(arcs, creases, angles, faces.pixel_m)
+    return _without_nicks(_fit(arcs, creases, angles, faces.pixel_m), faces.pixel_m)
 
 
 def _creases(left: Array, right: Array, fits: Array) -> Array:
-    """The normal and offset of the line on which two planes intersect; NaN where there is none."""
+    """The normal, offset and discount of the line where two planes meet; NaN if there is none."""
     apart = fits[np.maximum(left, 0), : HEIGHT + 1] - fits[np.maximum(right, 0), : HEIGHT + 1]
     size = np.hypot(apart[:, SLOPE_X], apart[:, SLOPE_Y])
+    discount = np.clip(size, *_CREASE_DISCOUNTS)
     size[(left < 0) | (right < 0) | (size == 0)] = np.nan
-    return np.asarray(apart * (1, 1, -1) / size[:, None])
+    return np.column_stack([apart * (1, 1, -1) / size[:, None], discount])
 
 
 def _fit(arcs: Arcs, creases: Array, angles: Array, pixel_m: float) -> Edges:
@@ -77,6 +81,20 @@ def _fit(arcs: Arcs, creases: Array, angles: Array, pixel_m: float) -> Edges:
     arc = np.searchsorted(arcs.starts, first, side="right") - 1
     length_m = np.hypot(*(arcs.samples[stop - 1] - arcs.samples[first]).T)
     return Edges(lines[stop, :2], lines[stop, 2], lines[stop, 3], first, arc, length_m)
+
+
+def _without_nicks(edges: Edges, pixel_m: float) -> Edges:
+    """Let the longer of two nearly collinear edges stand for both."""
+    along = (edges.normal[1:] * edges.normal[:-1]).sum(axis=1)
+    is_nick = (edges.arc[1:] == edges.arc[:-1]) & (np.abs(along) > 1 - 1e-9)
+    is_nick &= np.abs(edges.offset[1:] * along - edges.offset[:-1]) < _NICK_DEPTH_PIXELS * pixel_m
+    is_nick &= np.minimum(edges.length_m[1:], edges.length_m[:-1]) < _NICK_LENGTH_PIXELS * pixel_m
+    pair = np.flatnonzero(is_nick & ~np.append(False, is_nick)[:-1])
+    first = edges.first.copy()
+    first[pair + 1] = first[pair]
+    shorter = pair + (edges.length_m[pair + 1] < edges.length_m[pair])
+    kept = {**vars(edges), "first": first}
+    return Edges(**{name: np.delete(values, shorter, axis=0) for name, values in kept.items()})
 
 
 def _main_directions(arcs: Arcs, faces: Faces, fits: Array, draft: Edges) -> Array:
@@ -137,7 +155,7 @@ def _partition(
         stride = 1 + (end - begin) // _SAMPLES_PER_STRIDE + (angles[arc] != angles[arc])
         cos, sin = math.cos(angles[arc]), math.sin(angles[arc])
         crease_x, crease_y, crease = creases[arc, 0], creases[arc, 1], creases[arc, 2]
-        cheapest[begin] = 0.0
+        discount, cheapest[begin] = creases[arc, 3], 0.0
         for place in range(begin + stride, end + stride, stride):
             stop, least = min(place, end), np.inf
             for first in range(place - stride, begin - 1, -stride):
@@ -150,7 +168,7 @@ def _partition(
                 xy = sums[stop, 3] - sums[first, 3] - count * x * y
                 yy = sums[stop, 4] - sums[first, 4] - count * y * y
                 misses = (xx + yy - math.sqrt((xx - yy) * (xx - yy) + 4 * xy * xy)) / 2
-                if cheapest[first] + _CREASE_DISCOUNT * misses > least + _SQUARE_PRICE * pixel_m2:
+                if cheapest[first] + discount * misses > least + _SQUARE_PRICE * pixel_m2:
                     break
                 cost, kind = misses + _FREE_PRICE * pixel_m2, FREE
                 normal_x, normal_y = (xy, misses - xx) if xx > yy else (misses - yy, xy)
@@ -161,7 +179,7 @@ def _partition(
                     normal_x, normal_y = (cos, sin) if across < along else (-sin, cos)
                 beside = crease_x * x + crease_y * y - crease
                 misses = crease_x * (crease_x * xx + 2 * crease_y * xy) + crease_y * crease_y * yy
-                misses = _CREASE_DISCOUNT * (misses + count * beside * beside)
+                misses = discount * (misses + count * beside * beside)
                 if misses + _CREASE_PRICE * pixel_m2 < cost:
                     cost, kind = misses + _CREASE_PRICE * pixel_m2, CREASE
                     normal_x, normal_y = crease_x, crease_y

@@ -1,8 +1,10 @@
-"""Least-squares planes from running sums, for use inside kernels."""
+"""Least-squares planes from running sums."""
 
 from __future__ import annotations
 
 import math
+
+import numpy as np
 
 from ..arrays import Array
 from ..parallel import leaf_kernel
@@ -16,6 +18,11 @@ FITS = 6
 
 #: Keeps the fit to collinear points finite, in m2.
 _LEAST_SPREAD = 1e-9
+
+
+def heights(fits: Array, x_m: Array, y_m: Array) -> Array:
+    """The height of each row's plane over one place."""
+    return np.asarray(fits[:, SLOPE_X] * x_m + fits[:, SLOPE_Y] * y_m + fits[:, HEIGHT])
 
 
 @leaf_kernel

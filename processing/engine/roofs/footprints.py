@@ -49,7 +49,8 @@ def read_footprints(
     try:
         if _is_undefined(features.crs_wkt):
             raise pyproj.exceptions.CRSError("undefined")
-        shapes = frame.shapes_from_crs(shapes, features.crs_wkt)
+        with np.errstate(invalid="ignore"):  # places that the CRS cannot hold become infinite
+            shapes = frame.shapes_from_crs(shapes, features.crs_wkt)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
             tr("{path} has no usable CRS. Assign its CRS and save it again.").format(path=source)

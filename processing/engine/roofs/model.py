@@ -56,7 +56,7 @@ class RoofCells:
 
     ``plane`` is the index into `Planes` of the outline that holds the cell's centre, or -1 on
     whatever lies on no plane. Every plane has a cell. ``obstacle`` marks chimneys, vents and
-    other things that stand on a plane or break it; such cells keep the surface's own height.
+    other things that stand on a plane or break it; such cells have the height of what is there.
     """
 
     row: Array

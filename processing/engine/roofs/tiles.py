@@ -20,8 +20,9 @@ from ..surface.normals import tilt_and_azimuth
 from ..surface.store import BLOCK_CELLS, SOLID, Surface
 from ..surface.window import Block, Window, block_name
 from .compounds import Compound, read_pieces
+from .evidence import MARGIN_CELLS, Evidence
 from .model import Planes
-from .reconstruction import MARGIN_CELLS, Evidence, Reconstruction, reconstruct
+from .reconstruction import Reconstruction, reconstruct
 from .store import save_tile
 from .survey import dealt_footprints
 
@@ -36,8 +37,8 @@ def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
     """Store the roofs of the task's compounds under its name; False if there are none."""
     surface = Surface.open(folder)
     compounds = [
-        Compound(number, (anchor[0], anchor[1]), Window(*window), pieces, footprints)
-        for number, anchor, window, pieces, footprints in task["compounds"]
+        Compound(number, (anchor[0], anchor[1]), Window(*window), *others)
+        for number, anchor, window, *others in task["compounds"]
     ]
     points, cells = _gather(surface, compounds, task["is_raster"])
     shapes = _footprints_by_index(folder, compounds)
@@ -51,7 +52,7 @@ def reconstruct_tile(folder: Path, task: dict[str, Any]) -> bool:
         scan = np.concatenate(points.pop(compound.number))
         solid = surface.read(SOLID, window)
         evidence = Evidence(
-            scan, window, is_building, solid, surface.cell_m, task["is_raster"], own
+            scan, window, is_building, solid, surface.cell_m, task["is_raster"], own, compound.limit
         )
         roof = reconstruct(evidence, task["normal_method"])
         if roof is not None:
@@ -118,7 +119,7 @@ def _by_piece(piece: Array, rows: Array) -> Callable[[int], Array]:
 
 def _footprints_by_index(folder: Path, compounds: Sequence[Compound]) -> dict[int, Any]:
     blocks = {(row, col) for each in compounds if each.footprints for row, col, _ in each.pieces}
-    shapes = {}
+    shapes: dict[int, Any] = {}
     for block in blocks:
         index, shape = dealt_footprints(folder, block)
         shapes.update(zip(index.tolist(), shape, strict=True))
