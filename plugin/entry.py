@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 
 from ..processing.algorithms.adapter.engine import close_engines
 from ..processing.provider import RoofluxProvider
-from .library_setup import LibrarySetup
+
+if TYPE_CHECKING:
+    from .menu import Menu
 
 
 class RoofluxPlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: RoofluxProvider | None = None
-        self._library_setup: LibrarySetup | None = None
+        self._menu: Menu | None = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -24,17 +26,18 @@ class RoofluxPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .menu import Menu  # qgis_process needs no widgets
+
         self.initProcessing()
-        self._library_setup = LibrarySetup(self._iface)
-        self._library_setup.check()
+        self._menu = Menu(self._iface)
 
     def unload(self) -> None:
-        if self._library_setup:
-            self._library_setup.close()
+        if self._menu:
+            self._menu.close()
         close_engines()
         if self._provider:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        self._provider = self._library_setup = None
+        self._provider = self._menu = None
         _forget_modules()
 
 

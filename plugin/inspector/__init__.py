@@ -1,0 +1,1 @@
+"""The map tool that shows a clicked roof's sky and figures in a dock."""
