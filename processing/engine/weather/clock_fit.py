@@ -1,0 +1,148 @@
+"""Measure when the sun fits a record's values.
+
+Each day's square root of global irradiance is compared with the square root of the sun's height,
+at a free scale. The root stresses dawn and dusk, which clouds move least.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .geometry import SunPath
+from .sun import DAY_S, HOUR_S
+
+_TRIAL_STEP_S = 300.0
+_TRIALS_PER_HOUR = 12
+_TRIAL_HOURS = 5
+#: Rows closer together than this add nothing to the fit.
+_THINNED_STEP_S = 900.0
+_LEAST_DAYS = 3
+#: A day's misfit is 1 minus its squared correlation. An hour's error adds about 0.04, so the
+#: clock is taken to change only where a week or so agrees; no one day can outweigh the others.
+_CHANGE_COST = 0.2
+_WORST_DAY = 0.15
+#: Closure between the three components fixes the time to a minute, where it is this tight.
+_CLOSURE_ERROR = 0.02
+_CLOSURE_REACH_S = 720.0
+
+
+class ClockFit(NamedTuple):
+    """Row i stands for the instant ``stamp + shift_s + extra_hours[i]`` hours in UTC.
+
+    `extra_hours` is 0 in standard time and -1 in summer time. `shift_s` is known modulo a day.
+    """
+
+    shift_s: float
+    extra_hours: Array
+    is_precise: bool
+
+
+def fit_clock(
+    stamps_s: Array, step_s: float, light: Mapping[str, Array], site: tuple[float, float]
+) -> ClockFit | None:
+    """Fit rows in order of time, with W/m2 in `light`; None where they hold too little sun."""
+    kept = slice(None, None, max(int(_THINNED_STEP_S // step_s), 1))
+    thin_s, thin = stamps_s[kept], {role: values[kept] for role, values in light.items()}
+    brightness = _brightness(thin)
+    known = np.isfinite(brightness)
+    if not np.any(brightness[known] > 0):
+        return None
+    rough_s = _rough_shift_s(thin_s[known], brightness[known], site)
+    # Days run from one solar midnight to the next, where the clock can change unseen.
+    midnight_s = rough_s + site[1] / 360 * DAY_S
+    days, day_of_row = np.unique((thin_s[known] + midnight_s) // DAY_S, return_inverse=True)
+    trials = np.arange(_TRIAL_HOURS * _TRIALS_PER_HOUR)
+    trials_s = rough_s + (trials - len(trials) // 2) * _TRIAL_STEP_S
+    misfits = _misfits(thin_s[known], step_s, brightness[known], day_of_row, trials_s, site)
+    if np.count_nonzero(misfits.any(axis=1)) < _LEAST_DAYS:
+        return None
+    hours, phase = _best_hours(misfits)
+    centres = hours * _TRIALS_PER_HOUR + phase
+    around = np.clip(centres[:, None] + [-1, 0, 1], 0, len(trials) - 1)
+    before, best, after = np.take_along_axis(misfits, around, axis=1).sum(axis=0)
+    between = np.clip((before - after) / max(2 * (before - 2 * best + after), 1e-12), -1, 1)
+    shift_s = float(trials_s[hours.max() * _TRIALS_PER_HOUR + phase] + between * _TRIAL_STEP_S)
+    row_days = np.searchsorted(days, (stamps_s + midnight_s) // DAY_S).clip(max=len(days) - 1)
+    extra_hours = (hours - hours.max()).astype(np.int8)[row_days]
+    closing_s = _closing_shift_s(thin_s + shift_s + extra_hours[kept] * HOUR_S, thin, site)
+    return ClockFit(shift_s + (closing_s or 0.0), extra_hours, closing_s is not None)
+
+
+def _brightness(light: Mapping[str, Array]) -> Array:
+    """Global irradiance, or else something that rises and falls with it."""
+    if "ghi" in light:
+        return np.maximum(light["ghi"], 0.0).astype(float)
+    beam = light["bhi"] if "bhi" in light else 0.3 * light.get("dni", light.get("direct", 0.0))
+    return np.maximum(light["dhi"] + beam, 0.0).astype(float)
+
+
+def _rough_shift_s(stamps_s: Array, brightness: Array, site: tuple[float, float]) -> float:
+    """What puts the light's centre at noon, to the nearest trial."""
+    hour_angle = SunPath.at(stamps_s, *site).hour_angle
+    shift_s = -np.angle(np.sum(brightness * np.exp(1j * hour_angle))) / (2 * np.pi) * DAY_S
+    return float(np.round(shift_s / _TRIAL_STEP_S) * _TRIAL_STEP_S)
+
+
+def _misfits(
+    stamps_s: Array,
+    step_s: float,
+    brightness: Array,
+    day_of_row: Array,
+    trials_s: Array,
+    site: tuple[float, float],
+) -> Array:
+    """Shape (days, trials): how much worse each trial is than the day's best; 0 for dark days."""
+    path = SunPath.at(stamps_s + trials_s.mean(), *site)
+    root = np.sqrt(brightness)
+    energy = np.bincount(day_of_row, brightness)
+    misfits = np.empty((len(energy), len(trials_s)))
+    for trial, shift_s in enumerate(trials_s - trials_s.mean()):
+        height = sum(np.maximum(path.height(shift_s + part * step_s), 0) for part in (-0.25, 0.25))
+        shared = np.bincount(day_of_row, root * np.sqrt(height))
+        misfits[:, trial] = 1 - shared**2 / np.maximum(energy * np.bincount(day_of_row, height), 1e-9)
+    noon = np.bincount(day_of_row, path.level + path.swing) / np.bincount(day_of_row)
+    misfits -= misfits.min(axis=1, keepdims=True)
+    return np.minimum(misfits, _WORST_DAY) * ((energy > 0) & (noon > 0.05))[:, None]
+
+
+def _best_hours(misfits: Array) -> tuple[Array, int]:
+    """Each day's whole hour among the trials, and the minutes that all days share (Viterbi)."""
+    costs = misfits.reshape(len(misfits), _TRIAL_HOURS, _TRIALS_PER_HOUR)
+    totals = np.empty_like(costs)
+    totals[0] = costs[0]
+    for day in range(1, len(costs)):
+        earlier = totals[day - 1]
+        totals[day] = costs[day] + np.minimum(earlier, earlier.min(axis=0) + _CHANGE_COST)
+    hour, phase = divmod(int(totals[-1].argmin()), _TRIALS_PER_HOUR)
+    hours = np.empty(len(costs), int)
+    for day in range(len(costs) - 1, -1, -1):
+        reached = totals[day, :, phase]
+        if reached[hour] > reached.min() + _CHANGE_COST:
+            hour = int(reached.argmin())
+        hours[day] = hour
+    return hours, phase
+
+
+def _closing_shift_s(
+    utc_s: Array, light: Mapping[str, Array], site: tuple[float, float]
+) -> float | None:
+    """The further shift at which direct normal closes with global and diffuse, if one is near."""
+    if not {"ghi", "dni", "dhi"} <= light.keys():
+        return None
+    beam = light["ghi"] - light["dhi"]
+    sunny = np.flatnonzero((light["dni"] > 200) & (beam > 50))
+    if len(sunny) < 50:
+        return None
+    sunny = sunny[:: len(sunny) // 5000 + 1]
+    path = SunPath.at(utc_s[sunny], *site)
+    trials_s = np.arange(-_CLOSURE_REACH_S, _CLOSURE_REACH_S + 1, 30.0)
+    ratios = np.stack([path.height(s) for s in trials_s]) * light["dni"][sunny] / beam[sunny]
+    # Around the median, since a calibration error scales all rows alike.
+    errors = np.abs(ratios - np.median(ratios, axis=1, keepdims=True)).mean(axis=1)
+    best = int(errors.argmin())
+    is_inside = 0 < best < len(trials_s) - 1
+    return float(trials_s[best]) if is_inside and errors[best] < _CLOSURE_ERROR else None

@@ -1,0 +1,1 @@
+"""Published weather formats, told apart by content, and what each says about its rows."""

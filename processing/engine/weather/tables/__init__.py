@@ -1,0 +1,1 @@
+"""Tables as people and loggers save them: any encoding, separator, number and date."""

@@ -1,0 +1,270 @@
+"""A table's title, columns and rows, read in chunks."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...text import tr
+from ..sun import HOUR_S
+from .names import TIME_ROLES, Column, describe
+from .numbers import parse_number, parse_numbers
+from .rows import Rows
+from .source import MAX_ROWS, file_error, too_large
+from .spellings import split_cells
+from .stamps import StampReader
+
+HEAD_ROWS = 400
+_CHUNK_ROWS = 100_000
+_SUMMARY = re.compile(r"\W*(tot|sum|mean|av|min|max|year|ann|jahr|gesamt|mittel|moy|skup)", re.I)
+
+Line = tuple[int, list[str]]
+
+
+@dataclass
+class Table:
+    """A table whose header has been found; `body` gives the rows below it, once."""
+
+    name: str
+    title: list[list[str]]
+    columns: list[Column]
+    header_line: int
+    body: Rows
+    sample: list[list[str]] = field(default_factory=list)
+
+    @property
+    def title_text(self) -> str:
+        return "\n".join(" ".join(cells) for cells in self.title)
+
+    def first(self, role: str) -> Column | None:
+        return next((column for column in self.columns if column.role == role), None)
+
+    def named(self, name: str) -> Column:
+        """The column that a user names, or numbers from 1."""
+        wanted = " ".join(name.split()).casefold()
+        for strip in (str, lambda text: re.split(r"\s*[(\[]", text)[0]):
+            for column in self.columns:
+                if strip(column.name).casefold() == wanted:
+                    return column
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.columns):
+            return self.columns[int(wanted) - 1]
+        raise self.error(tr("There is no column “{name}”.").format(name=name))
+
+    def time_columns(self, names: str = "") -> list[Column]:
+        if names:
+            chosen = [self.named(name) for name in re.split("[,;]", names) if name.strip()]
+            return [c if c.role in TIME_ROLES else replace(c, role="stamp") for c in chosen]
+        found = [column for column in self.columns if column.role in TIME_ROLES]
+        if not found:
+            raise self.error(tr("No date and time column was recognised. Set TIME_COLUMN."))
+        return sorted(found, key=lambda column: TIME_ROLES.index(column.role))
+
+    def error(self, cause: str) -> InputError:
+        """An error about the header, which lists the columns."""
+        names = ", ".join(column.name[:30] for column in self.columns[:20] if column.name)
+        listed = tr("The columns are: {names}.").format(names=names)
+        return file_error(self.name, f"{cause} {listed}", self.header_line)
+
+
+@dataclass(frozen=True)
+class Data:
+    """The rows of a table that have a date.
+
+    Attributes
+    ----------
+    seconds
+        Since 1970, on the table's clock.
+    offset_h
+        That clock's UTC offset, where the stamps state it.
+    unreadable
+        The first line and text that is no number, in columns where that is tolerated.
+    """
+
+    lines: Array
+    seconds: Array
+    values: dict[str, Array]
+    offset_h: float | None
+    has_year: bool
+    has_day: bool
+    unreadable: dict[str, tuple[int, str]]
+
+
+def find_table(name: str, head: list[Line], rest: Rows, hints: Sequence[str] = ()) -> Table:
+    """Find the header in the `head` of a sheet. `hints` are column names given by the user."""
+    filled = [(line, cells) for line, cells in head if any(cell.strip() for cell in cells)]
+    if not filled:
+        raise file_error(name, tr("The file is empty."))
+    wanted = {hint.strip().casefold() for hint in hints if not hint.strip().isdecimal()}
+    is_data = [_is_data(cells) for _, cells in filled]
+    # The header heads the longest run of data; short tables can stand above it (PVGIS).
+    start = max(range(len(filled) + 1), key=lambda row: _run_length(is_data, row))
+    if not any(is_data):
+        raise file_error(name, tr("No rows of numbers were found."), filled[-1][0])
+    above = range(start - 1, -1, -1)
+    scores = {row: _header_score(filled[row][1], filled[start][1], wanted) for row in above}
+    row = max(above, key=scores.__getitem__, default=-1)
+    width = Counter(len(cells) for _, cells in filled[start : start + 50]).most_common(1)[0][0]
+    if row < 0 or not scores[row][0]:
+        names, header_line, row = [str(n + 1) for n in range(width)], filled[start][0], start
+        units = []
+    else:
+        header_line, names = filled[row]
+        units = [cells for _, cells in filled[row + 1 : min(start, row + 3)] if not _is_data(cells)]
+        start = next(below for below in range(row + 1, start + 1) if is_data[below])
+    sample = [cells for _, cells in filled[start : start + 50]]
+    columns = _columns(names, units, sample, width)
+    body = chain(filled[start:], rest)
+    return Table(name, [cells for _, cells in filled[:row]], columns, header_line, body, sample)
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Whether a row is a date or number and its values, rather than words."""
+    texts = [cell.strip() for cell in cells if cell.strip()]
+    numeric = sum(bool(re.match(r"['+\-−.,]?\d", text)) for text in texts)
+    if numeric >= 2:
+        return 2 * numeric >= len(texts) or numeric > 2
+    return len(cells) > 1 and bool(texts) and bool(split_cells(texts[:1])[1][0]) and (
+        numeric > 0 or len(texts) == 1
+    )
+
+
+def _run_length(is_data: list[bool], start: int) -> int:
+    if start and is_data[start - 1]:
+        return 0
+    return next((n for n, data in enumerate(is_data[start:]) if not data), len(is_data) - start)
+
+
+def _header_score(cells: list[str], data: list[str], wanted: set[str]) -> tuple[bool, int]:
+    filled = sum(bool(cell.strip()) for cell in cells)
+    if _is_data(cells) or 2 * filled < sum(bool(cell.strip()) for cell in data):
+        return False, 0
+    roles = [describe(0, cell).role for cell in cells]
+    known = len(set(roles) - {""}) + 3 * sum(cell.strip().casefold() in wanted for cell in cells)
+    return True, known + 3 * any(role in TIME_ROLES for role in roles)
+
+
+def _columns(
+    names: list[str], units: list[list[str]], sample: list[list[str]], width: int
+) -> list[Column]:
+    if names and names[0] in ("#", "%") and len(names) > width:
+        names = names[1:]
+    first_row = sample[0]
+    if len(names) == width - 1 and re.match(r"\d\d?:\d\d", first_row[1]) and len(first_row) == width:
+        has_time = describe(1, names[1] if len(names) > 1 else "").role in TIME_ROLES
+        if not has_time:  # spaces separate the columns, and so split date from time
+            names = [names[0], "time", *names[1:]]
+    columns = [
+        describe(index, name, " ".join(row[index] for row in units if index < len(row)))
+        for index, name in enumerate(names)
+    ]
+    lowered = [column.name.lower() for column in columns]
+    for index, column in enumerate(columns):
+        if lowered[index] in ("mm", "dd") and {"mm", "dd"} <= set(lowered):
+            is_minute = index > 0 and columns[index - 1].role == "hour"
+            role = "day" if lowered[index] == "dd" else "minute" if is_minute else "month"
+            columns[index] = replace(column, role=role)
+    if not any(column.role in ("stamp", "month", "doy", "day") for column in columns):
+        for column in columns[:3]:
+            cells = [row[column.index] for row in sample if column.index < len(row)] or [""]
+            parts, understood = split_cells(cells)
+            if not column.role and understood.mean() > 0.5 and parts.keys() - {"number"}:
+                columns[column.index] = replace(column, role="stamp")
+    return columns
+
+
+def read_data(
+    table: Table,
+    time_columns: Sequence[Column],
+    value_columns: Mapping[str, Column],
+    *,
+    date_order: int = 0,
+    tolerant: Sequence[str] = (),
+    on_chunk: Callable[[], None] = lambda: None,
+) -> Data:
+    """Read the body. Text in a column of values is an error, unless its key is `tolerant`."""
+    reader = StampReader(table.name, time_columns, date_order)
+    pieces: dict[str, list[Array]] = {key: [] for key in ("lines", "seconds", *value_columns)}
+    unreadable: dict[str, tuple[int, str]] = {}
+    offset_h, count = None, 0
+    for lines, rows in _chunks(table, time_columns, list(value_columns.values())):
+        on_chunk()
+        if (count := count + len(rows)) > MAX_ROWS:
+            raise too_large(table.name)
+        texts = [[row[column.index] for row in rows] for column in time_columns]
+        seconds, offsets_h = reader.read(texts, lines)
+        for row in np.flatnonzero(np.isnan(seconds)):
+            _check_undated(table, [text[row] for text in texts], rows[row], value_columns, lines[row])
+        dated = np.isfinite(seconds)
+        if offsets_h is not None and np.isfinite(offsets_h[dated]).any():
+            offset_h = float(np.nanmin(offsets_h[dated])) if offset_h is None else offset_h
+            seconds = seconds - np.nan_to_num(offsets_h - offset_h) * HOUR_S
+        pieces["lines"].append(lines[dated])
+        pieces["seconds"].append(seconds[dated])
+        for key, column in value_columns.items():
+            values, is_text = parse_numbers([row[column.index] for row in rows])
+            for row in np.flatnonzero(is_text & dated)[:1]:
+                text = rows[row][column.index].strip()[:40]
+                if key not in tolerant:
+                    raise file_error(table.name, not_a_number(text, column), lines[row])
+                unreadable.setdefault(key, (int(lines[row]), text))
+            pieces[key].append(values[dated].clip(-1e30, 1e30).astype(np.float32))
+    if not sum(map(len, pieces["lines"])):
+        raise table.error(tr("No row has a date and a time. Set TIME_COLUMN."))
+    joined = {key: np.concatenate(pieces.pop(key)) for key in list(pieces)}
+    lines, seconds = joined.pop("lines"), joined.pop("seconds")
+    return Data(lines, seconds, joined, offset_h, reader.has_year, reader.has_day, unreadable)
+
+
+def not_a_number(text: str, column: Column) -> str:
+    cause = tr("“{text}” in the column “{name}” is not a number. Correct it or leave it empty.")
+    return cause.format(text=text, name=column.name)
+
+
+def _chunks(
+    table: Table, time_columns: Sequence[Column], value_columns: Sequence[Column]
+) -> Iterator[tuple[Array, list[list[str]]]]:
+    """Line numbers, and rows that are all long enough."""
+    named = max(len(table.columns), 1)
+    needed = 1 + max(column.index for column in (*time_columns, *value_columns))
+    while chunk := list(islice(table.body, _CHUNK_ROWS)):
+        lengths = Counter(len(cells) for _, cells in chunk if len(cells) > 1)
+        usual, count = lengths.most_common(1)[0] if lengths else (named, 0)
+        # Some programs leave out empty cells at the end of a row, and then many rows are short.
+        is_ragged = usual < needed or count < 0.95 * len(chunk) - 30
+        kept = []
+        for line, cells in chunk:
+            if len(cells) != usual or not needed <= usual <= named:
+                if not _is_data(cells) and not (len(cells) == 1 and cells[0][:4].isdecimal()):
+                    continue
+                is_short = len(cells) < usual and not is_ragged and any(cells[len(time_columns) :])
+                if (is_short and len(cells) < named) or any(map(str.strip, cells[named:])):
+                    if _SUMMARY.match(cells[0]):
+                        continue
+                    cause = tr(
+                        "The row has {found} cells where the header has {expected}. "
+                        "Look for a cut line, or a decimal comma between commas."
+                    )
+                    raise file_error(table.name, cause.format(found=len(cells), expected=named), line)
+                cells = cells + [""] * (needed - len(cells))
+            kept.append((line, cells))
+        if kept:
+            yield np.array([line for line, _ in kept], np.int32), [cells for _, cells in kept]
+
+
+def _check_undated(
+    table: Table, texts: list[str], cells: list[str], columns: Mapping[str, Column], line: int
+) -> None:
+    """Rows without a date may be notes, totals or repeated headers, but not measurements."""
+    values = (parse_number(cells[column.index]) for column in columns.values())
+    has_values = any(value is not None and np.isfinite(value) for value in values)
+    if has_values and not any(_SUMMARY.match(cell) for cell in (cells[0], *texts)):
+        cause = tr("“{text}” is not a date and time. Correct it, or set TIME_COLUMN or DATE_ORDER.")
+        text = " ".join(text.strip() for text in texts)[:60]
+        raise file_error(table.name, cause.format(text=text), line)
