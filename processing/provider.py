@@ -11,7 +11,7 @@ from .. import __version__
 from .algorithms.adapter.algorithm import DeclaredAlgorithm
 from .algorithms.adapter.base import ICON
 from .algorithms.adapter.install import InstallLibraries
-from .algorithms.adapter.models import shipped_models
+from .algorithms.adapter.models import StagesModel
 from .algorithms.definition.catalogue import algorithm_ids, declaration
 from .algorithms.definition.options import RASTER_EXTENSIONS, TABLE_EXTENSIONS, VECTOR_EXTENSIONS
 
@@ -39,8 +39,7 @@ class RoofluxProvider(QgsProcessingProvider):
             except Exception:  # one that left this method would abort QGIS
                 QgsMessageLog.logMessage(traceback.format_exc(), "Rooflux")
         self.addAlgorithm(InstallLibraries())
-        for model in shipped_models():
-            self.addAlgorithm(model)
+        self.addAlgorithm(StagesModel())
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return list(RASTER_EXTENSIONS)

@@ -1,11 +1,45 @@
-"""The models that come with the plugin."""
+"""The model that comes with the plugin."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from qgis.core import QgsProcessingModelAlgorithm
 
+from ...engine.folders import RESOURCES
+from ...engine.text import tr
+from ..definition import groups
+from .parameters import POINTS_METADATA
 
-def shipped_models() -> Iterator[QgsProcessingModelAlgorithm]:
-    yield from ()
+_PATH = RESOURCES / "models" / "stages.model3"
+
+
+class StagesModel(QgsProcessingModelAlgorithm):
+    """A model's own name is both its id and its label; in the toolbox it needs one of each."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fromFile(str(_PATH))
+        self.parameterDefinition("POINTS").setMetadata(POINTS_METADATA)
+
+    def createInstance(self) -> StagesModel:
+        model = StagesModel()
+        model.setProvider(self.provider())
+        return model
+
+    def name(self) -> str:
+        return "stages"
+
+    def displayName(self) -> str:
+        return tr("Roof irradiation in stages (model)")
+
+    def groupId(self) -> str:
+        return groups.ROOFS
+
+    def group(self) -> str:
+        return groups.NAMES[groups.ROOFS]
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Chains five algorithms: it grids the points, finds the normals, builds the sky, "
+            "computes the irradiation and sums it up on the roof planes. To make a model of your "
+            "own from it, open this file in the model designer: {path}"
+        ).format(path=_PATH)

@@ -26,7 +26,6 @@ from qgis.core import (
 )
 
 from ..definition.model import Input, Kind, Output, OutputKind
-from ..definition.values import is_empty
 
 _Source = QgsProcessing.SourceType
 _Flag = QgsProcessingParameterDefinition.Flag
@@ -53,8 +52,8 @@ def input_parameter(entry: Input) -> QgsProcessingParameterDefinition:
     parameter = _bare_parameter(entry)
     parameter.setDefaultValue(entry.default)
     parameter.setHelp(entry.help)
-    # One with a default can be left out anyway, and its label is spared the "[optional]".
-    if not entry.required and is_empty(entry.default):
+    # Also with a default, or a saved model would turn invalid when an option is added.
+    if not entry.required:
         parameter.setFlags(parameter.flags() | _Flag.FlagOptional)
     if entry.advanced:
         parameter.setFlags(parameter.flags() | _Flag.FlagAdvanced)

@@ -74,3 +74,10 @@ LIGHT_NUMBERS = (
         tr("The part from the ground and other surfaces."),
     ),
 )
+SERIES = Output(
+    "SERIES",
+    OutputKind.FILE,
+    tr("Hourly series"),
+    tr("A CSV of mean irradiance in W/m², by its parts. The time is the middle of each hour."),
+    extension="csv",
+)

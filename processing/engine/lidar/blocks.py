@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from ..surface.window import Block, Window
 from .buildings import InFootprint, find_buildings
 from .canopy import find_crowns
 from .cloud import Cloud, load_cloud
-from .density import bin_size_m
+from .density import bin_size_m, local_density
 from .evidence import in_footprints
 from .gridding import WIDEST_GAP_M, HeightMethod, grid_layers
 from .ground import find_ground
@@ -98,6 +98,9 @@ def _grid_patch(
     margin_m = plan.margin_m
     bounds_m = (left - margin_m, bottom - margin_m, right + margin_m, top + margin_m)
     loaded = load_cloud(folder, task["files"], bounds_m, bin_size_m(plan.density))
+    if loaded and (density := local_density(loaded[0], plan.density)) < plan.density:
+        plan = replace(plan, density=density)
+        loaded = load_cloud(folder, task["files"], bounds_m, bin_size_m(density))
     if loaded is None:
         return None
     cloud, bins = loaded

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..surface.window import Window
-from .cloud import load_cloud
+from .cloud import Cloud, load_cloud
 from .kinds import PIERCED
 from .noise import drop_overlap
+from .rasters import squares
 from .spill import BUCKET_M, SQUARE_M, runs_in
 
 #: With fewer pulses a cell, most heights would be made up from the neighbours.
@@ -19,6 +20,7 @@ _LEAST_PULSES_A_CELL = 0.5
 #: Squares are enlarged until the typical one holds enough pulses to count on.
 _LEAST_PULSES_A_SQUARE = 12
 _PULSES_A_BIN = 2.2
+_POOLED_BINS, _MOST_SPARSER = 16, 40
 _BIN_SIZES_M = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0)
 
 
@@ -51,6 +53,15 @@ def _typical_density(x_m: Array, y_m: Array) -> float:
         if typical >= _LEAST_PULSES_A_SQUARE:
             break
     return typical / side_m**2
+
+
+def local_density(cloud: Cloud, density: float) -> float:
+    """`density`, or that of this part of the cloud where it comes from a much sparser survey."""
+    counts = np.diff(cloud.start).reshape(cloud.rows, cloud.cols)
+    pooled = np.nansum(squares(counts, _POOLED_BINS), axis=2)
+    fuller = float(np.percentile(pooled[pooled > 0], 80)) / (_POOLED_BINS * cloud.bin_m) ** 2
+    # Sparser still are strays, which must not pass for a survey.
+    return fuller if density / _MOST_SPARSER < fuller < density / 2 else density
 
 
 def cell_size_m(asked_m: float, density: float) -> float:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import kernel, leaf_kernel
 from .cloud import Cloud, bin_range, row_points
 from .fitting import MOST_NEIGHBOURS, fit_plane
 from .kinds import ANY_ROLE, LOOSE, PIERCED, PLANT, ROOF
@@ -20,6 +20,9 @@ _LEAST_POINTS = 6
 _FLAT_M = 0.07
 #: In the wider discs of a sparse cloud, both roofs and foliage are rougher.
 _FLAT_PER_RADIUS, _MOST_FLAT_M = 0.08, 0.18
+#: A survey is less sure of x and y than of z, which makes steep faces look rough.
+_PLAN_ERROR_M = 0.13
+_WIDER = 1.8
 _LEAST_INLIERS = 0.7
 _STEEPEST_SLOPE = 3.7  # 75 degrees
 #: Neighbouring facets are one face if they meet within this height and angle.
@@ -83,37 +86,61 @@ def _fit_facets(
             if lowest < 0:
                 continue
             # The highest point finds a roof above its wall; the lowest, a roof under a crown.
-            for attempt in range(2 if z[highest] - z[lowest] > _UNDER_CROWN_M else 1):
-                i = lowest if attempt else highest
-                left, right = bin_range(x[i], radius_m, bin_m, cols)
-                bottom, top = bin_range(y[i], radius_m, bin_m, rows)
-                count = 0
+            # A wider disc gets a second try where points are few or nearly flat.
+            is_hopeful = False
+            for attempt in range(3):
+                if attempt == 1 and not is_hopeful:
+                    continue
+                if attempt == 2 and z[highest] - z[lowest] < _UNDER_CROWN_M:
+                    break
+                i = lowest if attempt == 2 else highest
+                reach_m = _WIDER * radius_m if attempt == 1 else radius_m
+                left, right = bin_range(x[i], reach_m, bin_m, cols)
+                bottom, top = bin_range(y[i], reach_m, bin_m, rows)
+                count = pierced = 0
                 for r in range(bottom, top):
                     for j in row_points(start, r * cols, left, right):
                         dx, dy, dz = x[j] - x[i], y[j] - y[i], z[j] - z[i]
-                        near[0, count], near[1, count], near[2, count] = dx, dy, dz
+                        near[0, count] = dx
+                        near[1, count] = dy
+                        near[2, count] = dz
                         near[3, count] = 1.0
-                        is_near = (dx * dx + dy * dy <= radius_m**2) & (abs(dz) <= 2 * radius_m)
+                        is_near = (dx * dx + dy * dy <= reach_m * reach_m) & (
+                            abs(dz) <= 2 * reach_m
+                        )
                         is_near &= kind[j] & (LOOSE | PLANT | ROOF) > 0
+                        pierced += is_near & (kind[j] & PIERCED > 0)
                         count = min(count + is_near, MOST_NEIGHBOURS - 1)
-                for trial in range(2 if count >= _LEAST_POINTS else 0):
-                    level, slope_x, slope_y, deviation, used = fit_plane(near, count)
-                    length = math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
-                    if (
-                        deviation < (flat_m if trial == 0 else flat_m / 2)
-                        and used >= max(_LEAST_POINTS, _LEAST_INLIERS * count)
-                        and length < _STEEPEST_SLOPE
-                    ):
-                        level += slope_x * ((col + 0.5) * bin_m - x[i])
-                        facets[0, row, col] = z[i] + level + slope_y * ((row + 0.5) * bin_m - y[i])
-                        facets[1, row, col] = slope_x
-                        facets[2, row, col] = slope_y
-                        break
-                    for k in range(count):
-                        off_m = near[2, k] - level - slope_x * near[0, k] - slope_y * near[1, k]
-                        near[3, k] = abs(off_m) < deviation * length
-                if facets[0, row, col] == facets[0, row, col]:
+                level, slope_x, slope_y, roughness = _flattest(near, count, flat_m, attempt == 1)
+                if roughness < 1:
+                    level += slope_x * ((col + 0.5) * bin_m - x[i])
+                    facets[0, row, col] = z[i] + level + slope_y * ((row + 0.5) * bin_m - y[i])
+                    facets[1, row, col] = slope_x
+                    facets[2, row, col] = slope_y
                     break
+                is_hopeful = pierced == 0 and (count <= _LEAST_POINTS or roughness < _WIDER)
+
+
+@leaf_kernel
+def _flattest(
+    near: Array, count: int, flat_m: float, is_wide: bool
+) -> tuple[float, float, float, float]:
+    """The plane through all points, or through most of them, and its scatter over the limit."""
+    roughness = math.inf
+    for trial in range(2 if count >= _LEAST_POINTS else 0):
+        level, slope_x, slope_y, deviation, used = fit_plane(near, count)
+        length = math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
+        if used < max(_LEAST_POINTS, _LEAST_INLIERS * count) or not length < _STEEPEST_SLOPE:
+            break
+        sine_squared = 1 - 1 / (length * length)
+        limit_m = math.sqrt(flat_m * flat_m + is_wide * sine_squared * _PLAN_ERROR_M**2)
+        roughness = min(roughness, deviation / limit_m * (1 + trial))
+        if roughness < 1:
+            return level, slope_x, slope_y, roughness
+        for k in range(count):
+            off_m = near[2, k] - level - slope_x * near[0, k] - slope_y * near[1, k]
+            near[3, k] = abs(off_m) < deviation * length
+    return 0.0, 0.0, 0.0, roughness
 
 
 @kernel
@@ -123,7 +150,7 @@ def _claim(cloud: Cloud, facets: Array, chosen_rows: Array, chosen_cols: Array, 
         row, col = chosen_rows[k], chosen_cols[k]
         level, slope_x, slope_y = facets[0, row, col], facets[1, row, col], facets[2, row, col]
         level -= (slope_x * (col + 0.5) + slope_y * (row + 0.5)) * bin_m
-        limit_m = _ON_PLANE_M * math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
+        limit_m = _ON_PLANE_M + 2 * _PLAN_ERROR_M * math.sqrt(slope_x * slope_x + slope_y * slope_y)
         left, right = max(col - 2, 0), min(col + 3, cols)
         for r in range(max(row - 2, 0), min(row + 3, rows)):
             for j in row_points(start, r * cols, left, right):

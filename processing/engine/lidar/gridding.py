@@ -27,6 +27,8 @@ _FLAT_M, _ROUGH_M = 0.04, 0.12
 #: Holes in a roof and gaps in the ground up to this wide are filled; wider ones stay empty.
 WIDEST_GAP_M = 6.0
 _LEAST_CROWN_M = 0.3
+_LEAST_NEIGHBOURS = 6
+_IS_SHOWN = (np.arange(256) & (SOLID_ROLES | LOOSE) > 0) & (np.arange(256) & HIDDEN == 0)
 _COMPASS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
 
@@ -52,8 +54,8 @@ def grid_layers(
     height, role = np.full(shape, np.nan, np.float32), np.zeros(shape, np.uint8)
     radius_m = max(_FIT_SPACINGS * spacing_m, _LEAST_FIT_RADIUS_M)
     edge_m = max(_EDGE_SPACINGS * spacing_m, 0.25 * cell_m)
-    near = np.empty((4, MOST_NEIGHBOURS))
-    _fit_cells(cloud, *corner_m, cell_m, radius_m, edge_m, near, height, role)
+    near, indices = np.empty((4, MOST_NEIGHBOURS)), np.empty(MOST_NEIGHBOURS, np.uint32)
+    _fit_cells(cloud, *corner_m, cell_m, radius_m, edge_m, near, indices, height, role)
     gap_cells = max(round(WIDEST_GAP_M / cell_m), 1)
     _mend_roofs(height, role, gap_cells, max(round(radius_m / cell_m), 1))
 
@@ -119,6 +121,7 @@ def _fit_cells(
     radius_m: float,
     edge_m: float,
     near: Array,
+    indices: Array,
     height: Array,
     role: Array,
 ) -> None:
@@ -130,23 +133,30 @@ def _fit_cells(
     x, y, z, kind, _, start, rows, cols, bin_m = cloud
     for row in range(height.shape[0]):
         y_m = bottom_m + (row + 0.5) * cell_m
-        bottom, top = bin_range(y_m, radius_m, bin_m, rows)
         for col in range(height.shape[1]):
             x_m = left_m + (col + 0.5) * cell_m
-            left, right = bin_range(x_m, radius_m, bin_m, cols)
             nearest, least, quadrants, found = -1, np.inf, 0, 0
-            for r in range(bottom, top):
-                for j in row_points(start, r * cols, left, right):
-                    dx, dy = x[j] - x_m, y[j] - y_m
-                    square = dx * dx + dy * dy
-                    is_near = (square <= radius_m**2) & (kind[j] & (SOLID_ROLES | LOOSE) > 0)
-                    is_near &= kind[j] < HIDDEN
-                    near[3, found] = j
-                    found = min(found + is_near, MOST_NEIGHBOURS - 1)
-                    quadrants |= is_near << ((dx > 0) + 2 * (dy > 0))
-                    if is_near & (square < least):
-                        nearest, least = np.int64(j), square
-            if nearest < 0 or (least > edge_m**2 and quadrants != ALL_QUADRANTS):
+            # Between strips, and on faces that turn away from the scanner, points are fewer.
+            for widening in range(1, 3):
+                reach_m = widening * radius_m
+                left, right = bin_range(x_m, reach_m, bin_m, cols)
+                bottom, top = bin_range(y_m, reach_m, bin_m, rows)
+                found = 0
+                for r in range(bottom, top):
+                    for j in row_points(start, r * cols, left, right):
+                        dx, dy = x[j] - x_m, y[j] - y_m
+                        is_near = (dx * dx + dy * dy <= reach_m * reach_m) & _IS_SHOWN[kind[j]]
+                        indices[np.uint64(found)] = j
+                        found = min(found + is_near, MOST_NEIGHBOURS - 1)
+                if found >= _LEAST_NEIGHBOURS:
+                    break
+            for k in range(found):
+                j = indices[k]
+                dx, dy = x[j] - x_m, y[j] - y_m
+                quadrants |= 1 << ((dx > 0) + 2 * (dy > 0))
+                nearest = np.int64(j) if dx * dx + dy * dy < least else nearest
+                least = min(least, dx * dx + dy * dy)
+            if nearest < 0 or (least > edge_m * edge_m and quadrants != ALL_QUADRANTS):
                 continue
             own = kind[nearest] & ANY_ROLE
             role[row, col] = own
@@ -154,7 +164,7 @@ def _fit_cells(
                 continue
             count = 0
             for k in range(found):
-                j = np.uint64(near[3, k])
+                j = indices[k]
                 dx, dy, dz = x[j] - x[nearest], y[j] - y[nearest], z[j] - z[nearest]
                 near[0, count], near[1, count], near[2, count], near[3, count] = dx, dy, dz, 1.0
                 rise = max(abs(dz) - STEP_M, 0.0) / WALL_SLOPE

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import PowerNorm, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch
-from matplotlib.patheffects import withStroke
 
 from ..arrays import Array
 from ..sky.bins import direction
+from ..sky.dome import Sky
 from ..sky.fisheye import Fisheye
 from ..text import tr
+from .page import GREEN, INK, ORANGE, PURPLE, SKY_BLUE, month_names, tidy
 
 BUILDING_COLOUR, TREE_COLOUR, TERRAIN_COLOUR = "#9aa3ad", "#2f8f6b", "#b08d5b"
 _GROUND_COLOUR = "#e8e6e1"
-_INK = "#22262b"
+_BAR_COLOURS = (ORANGE, SKY_BLUE, GREEN, PURPLE)
 _RINGS_DEG = (15, 30, 45, 60, 75)
 #: The sun's declination at the solstices and an equinox.
 _SUN_PATHS_DEG = {"06-21": 23.44, "03-20": 0.0, "12-21": -23.44}
 _SQUARE = (-1, 1, -1, 1)
+
+#: The left, bottom, width and height within a figure, from 0 to 1.
+Box = tuple[float, float, float, float]
 
 
 class Mask(NamedTuple):
@@ -33,13 +37,40 @@ class Mask(NamedTuple):
     matrix: Array
 
 
-def new_figure(width_in: float, height_in: float) -> Figure:
-    return Figure(figsize=(width_in, height_in), dpi=110)
+def sky_figure(width_in: float, heading: str, subheading: str) -> Figure:
+    """An empty figure whose top eighth holds its headings."""
+    figure = Figure(figsize=(width_in, 6.2), dpi=110)
+    figure.text(0.5, 0.955, heading, ha="center", size=13, color=INK, parse_math=False)
+    figure.text(0.5, 0.915, subheading, ha="center", size=9, color="#59636e", parse_math=False)
+    return figure
+
+
+def shaded_sky_figure(
+    sky: Sky, fisheye: Fisheye, masks: Sequence[Mask], heading: str, subheading: str
+) -> Figure:
+    """The masked sky on the left, and room for `draw_months` on the right."""
+    figure = sky_figure(11, heading, subheading)
+    _draw_masked(figure, (0, 0, 0.5, 0.95), sky, fisheye, masks)
+    return figure
+
+
+def lone_sky_figure(sky: Sky, fisheye: Fisheye, masks: Sequence[Mask]) -> Figure:
+    """The masked sky alone, for a narrow panel."""
+    figure = Figure(figsize=(4.2, 5.0), dpi=130)
+    _draw_masked(figure, (0, 0, 1, 1.07), sky, fisheye, masks)
+    return figure
+
+
+def _draw_masked(
+    figure: Figure, box: Box, sky: Sky, fisheye: Fisheye, masks: Sequence[Mask]
+) -> None:
+    matrix = fisheye.of_bins(sky.direct.sum(axis=0) + sky.diffuse.sum(axis=0))
+    draw_sky(figure, box, fisheye, matrix, masks=masks, latitude=sky.latitude)
 
 
 def draw_sky(
     figure: Figure,
-    box: tuple[float, float, float, float],
+    box: Box,
     fisheye: Fisheye,
     kwh_m2: Array,
     *,
@@ -47,15 +78,12 @@ def draw_sky(
     masks: Sequence[Mask] = (),
     latitude: float | None = None,
 ) -> None:
-    """Draw an open sky's matrix behind its `masks`, with the sun's paths at `latitude`.
-
-    `box` is the left, bottom, width and height within the figure, from 0 to 1.
-    """
+    """Draw an open sky's matrix behind its `masks`, with the sun's paths at `latitude`."""
     left, bottom, width, height = box
     axes = figure.add_axes((left, bottom + 0.17 * height, width, 0.76 * height))
     axes.set(xlim=(-1.16, 1.16), ylim=(-1.16, 1.16))
     axes.set_axis_off()
-    axes.set_title(title, fontsize=10, color=_INK, pad=2, parse_math=False)
+    axes.set_title(title, fontsize=10, color=INK, pad=2, parse_math=False)
     rim = axes.add_patch(Circle((0, 0), 1, facecolor=_GROUND_COLOUR, edgecolor="none", zorder=0))
     wh_m2 = np.ma.masked_array(1000 * kwh_m2, ~fisheye.has_sky)
     brightest = np.percentile(wh_m2.compressed(), 99.9) if wh_m2.count() else 0
@@ -83,19 +111,17 @@ def draw_sky(
     scale.tick_params(labelsize=8)
 
 
-def draw_months(axes: Any, bars: Sequence[tuple[str, str, Array]], unshaded: Array) -> None:
-    """Stack monthly `bars` (label, colour, kWh/m2) inside the outline of the unshaded ones."""
-    months, below = np.arange(1, 13), np.zeros(12)
-    for label, colour, values in bars:
+def draw_months(figure: Figure, bars: Mapping[str, Array], unshaded: Array) -> None:
+    """Stack monthly `bars`, in kWh/m2 by label, inside the outline of the unshaded totals."""
+    axes = tidy(figure.add_axes((0.57, 0.1, 0.41, 0.68)), y_label="kWh/m²")
+    months, below = np.arange(12), np.zeros(12)
+    for (label, values), colour in zip(bars.items(), _BAR_COLOURS, strict=False):
         axes.bar(months, values, 0.7, bottom=below, color=colour, label=label)
         below = below + values
-    axes.bar(months, unshaded, 0.7, fill=False, edgecolor=_INK, lw=0.8, label=tr("Without shade"))
-    axes.set(xticks=months, xlabel=tr("Month"), ylabel="kWh/m²")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(
-        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=min(len(bars) + 1, 3), fontsize=8,
-        frameon=False,
-    )  # fmt: skip
+    axes.bar(months, unshaded, 0.7, fill=False, edgecolor=INK, lw=0.8, label=tr("Without shade"))
+    axes.set_xticks(months, month_names(), size=9)
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=9, frameon=False)
 
 
 def plane_title(fisheye: Fisheye, kwh_m2: float) -> str:
@@ -129,7 +155,7 @@ def _draw_grid(axes: Any, fisheye: Fisheye) -> None:
         if len(seen) > 1:  # the name stands where the meridian starts: on the horizon or the rim
             place = seen[0, :2] * 1.09 if seen[0, 2] < 0.1 else seen[0, :2] - (0, 0.07)
             weight = "normal" if azimuth_deg % 90 else "bold"
-            axes.text(*place, name, ha="center", va="center", size=9, color=_INK, weight=weight)
+            axes.text(*place, name, ha="center", va="center", size=9, color=INK, weight=weight)
 
 
 def _draw_sun_paths(axes: Any, fisheye: Fisheye, latitude: float) -> None:
@@ -154,5 +180,5 @@ def _draw_line(axes: Any, fisheye: Fisheye, directions: Array, **style: Any) -> 
 def _label(axes: Any, fisheye: Fisheye, towards: Array, text: str) -> None:
     right, top, ahead = fisheye.axes @ towards
     if ahead > 0:
-        halo = [withStroke(linewidth=1.6, foreground=_INK)]
-        axes.text(right, top, text, ha="center", va="center", size=7, c="white", path_effects=halo)
+        plate = {"boxstyle": "round,pad=0.15", "fc": INK, "ec": "none", "alpha": 0.65}
+        axes.text(right, top, text, ha="center", va="center", size=7, c="white", bbox=plate)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -212,10 +211,12 @@ def _tables(
 def _dissolved(polygons: Array) -> Any:
     if len(polygons) == 1:
         return polygons[0]
-    with suppress(shapely.errors.GEOSException):
-        if (quick := shapely.coverage_union_all(polygons)).is_valid:
-            return quick
-    return shapely.union_all(polygons)
+    try:
+        # Several times faster than a general union. The buffer mends rings that touch themselves.
+        quick = shapely.coverage_union_all(polygons)
+        return quick if quick.is_valid else quick.buffer(0)
+    except shapely.errors.GEOSException:
+        return shapely.union_all(polygons)
 
 
 def _true_measures(site: Site, faces: dict[str, Array]) -> dict[str, Array]:

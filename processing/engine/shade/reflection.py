@@ -9,6 +9,10 @@ from ..sky.dome import AZIMUTH_BINS
 from .horizons import SECTOR_AZIMUTHS_DEG, SECTORS
 from .table import Table, bin_solid_angles_sr
 
+#: Obstacles rise above a cell, so their odds of being hidden from the sky are only this share of
+#: the cell's. Fitted to Radiance on streets, a courtyard, a tower and two towns at 36 N.
+_OBSTACLE_ENCLOSURE = 0.6
+
 
 def obstacle_sky(sky: Table, albedo: float) -> Array:
     """The sky's bins (360, 180) as they would shine if an open wall stood in every direction.
@@ -35,4 +39,5 @@ def reflected(ground: Array, open_view: Array, view: Array, obstacles: Array) ->
     """
     # The less sky a cell sees, the less of it the surfaces around that cell see too.
     openness = view / np.maximum(open_view, 1e-6)
-    return np.asarray(ground * openness + obstacles * (1 + openness) / 2)
+    obstacles_lit = openness / (openness + _OBSTACLE_ENCLOSURE * (1 - openness))
+    return np.asarray(ground * openness + obstacles * obstacles_lit)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from . import perez
-from .bins import BIN_ALTITUDES_DEG, BIN_AZIMUTHS_DEG, BIN_SOLID_ANGLES_SR, cosines, direction
+from .bins import BIN_ALTITUDES_DEG, BIN_AZIMUTHS_DEG, BIN_SOLID_ANGLES_SR, angles_deg, cosines, direction
 from .dome import ISOTROPIC
 from .timeline import STEPS_PER_HOUR, Timeline
 
@@ -45,7 +45,7 @@ def hourly_patches(timeline: Timeline, model: int) -> Iterator[HourlyPatches]:
     for month in range(12):
         hours = np.flatnonzero((timeline.months == month) & (timeline.dhi > 0))
         if hours.size:
-            shapes = _shapes(timeline, hours, model).reshape(len(hours), -1)
+            shapes = _shapes(timeline, hours, model, horizontal)
             scales = timeline.dhi[hours] / np.einsum("hp,p->h", shapes, horizontal)
             yield HourlyPatches(month, hours, shapes, scales)
 
@@ -56,26 +56,35 @@ def on_patches(response: Array) -> Array:
     return np.asarray((across.T @ response @ up).T.ravel(), np.float32)
 
 
-def _shapes(timeline: Timeline, hours: Array, model: int) -> Array:
+def _shapes(timeline: Timeline, hours: Array, model: int, horizontal: Array) -> Array:
+    """Relative radiance, (hours, patches). An averaged hour is a mix of the skies behind it."""
     if model == ISOTROPIC:
-        return np.ones((len(hours), len(_PATCH_ALTITUDES_DEG), len(_PATCH_AZIMUTHS_DEG)), "f4")
+        return np.ones((len(hours), len(horizontal)), np.float32)
+    shapes = _perez_shapes(timeline, hours, timeline.dni[hours].mean(axis=1), timeline.dhi[hours])
+    if (skies := timeline.skies) is not None:
+        rows = timeline.rows[hours]
+        shapes[(skies.share * skies.dhi)[:, rows].any(axis=0)] = 0
+        for share, dni, dhi in np.stack([skies.share, skies.dni, skies.dhi], axis=1)[..., rows]:
+            if (occurs := share * dhi > 0).any():
+                own = _perez_shapes(timeline, hours[occurs], dni[occurs], dhi[occurs])
+                scales = (share * dhi)[occurs] / np.einsum("hp,p->h", own, horizontal)
+                shapes[occurs] += own * scales[:, None].astype(np.float32)
+    return shapes
+
+
+def _perez_shapes(timeline: Timeline, hours: Array, dni: Array, dhi: Array) -> Array:
     altitude_deg = timeline.altitude_deg[hours]
     sunlit = (altitude_deg > 0) + 1e-9
     suns = direction(timeline.azimuth_deg[hours], np.maximum(altitude_deg, 0))
     # The bright sky around the sun is drawn at two places in the hour, or it would show as beads.
     halves = (suns * sunlit[..., None]).reshape(len(hours), 2, STEPS_PER_HOUR // 2, 3).sum(axis=2)
-    whole = halves.sum(axis=1, keepdims=True)
-    halves += 1e-3 * whole  # a half without sun joins the other
+    whole = halves.sum(axis=1)
+    halves += 1e-3 * whole[:, None]  # a half without sun joins the other
     halves /= np.linalg.norm(halves, axis=2, keepdims=True)
-    mean_altitude = np.arcsin(whole[:, 0, 2] / np.linalg.norm(whole[:, 0], axis=1))
-    terms = perez.coefficients(
-        timeline.dni[hours].mean(axis=1),
-        timeline.dhi[hours],
-        timeline.dni_extra[hours],
-        np.degrees(mean_altitude),
-    )
+    terms = perez.coefficients(dni, dhi, timeline.dni_extra[hours], angles_deg(whole)[1])
     shapes = perez.relative_radiance(terms, halves, _PATCH_AZIMUTHS_DEG, _PATCH_ALTITUDES_DEG)
-    shapes[(altitude_deg.max(axis=1) < _TWILIGHT_DEG) | ~(shapes.max(axis=(1, 2)) > 0)] = 1
+    shapes = shapes.reshape(len(hours), -1)
+    shapes[(altitude_deg.max(axis=1) < _TWILIGHT_DEG) | ~(shapes.max(axis=1) > 0)] = 1
     return shapes
 
 

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..files.atomic import open_atomically
 from ..text import tr
 from ..weather.period import Period
-from ..weather.year import HOURS_PER_YEAR, WeatherYear
+from ..weather.year import HOURS_PER_YEAR, Skies, WeatherYear
 from .dome import ALTITUDE_BINS, AZIMUTH_BINS, ISOTROPIC, PEREZ, Sky
 
 SKY_FORMAT = 1
@@ -46,10 +46,13 @@ def save_sky(path: Path, sky: Sky, *, compress: bool = False) -> None:
             **{name: float(getattr(weather, name)) for name in _SITE},
             "source": weather.source,
             "is_clear_sky": bool(weather.is_clear_sky),
+            "has_terrain_shade": bool(weather.has_terrain_shade),
         },
     }
     arrays = {name: getattr(sky, name) for name in _BINS}
     arrays.update({name: getattr(weather, name) for name in (*_LIGHT, *_AIR)})
+    if (skies := weather.skies) is not None:
+        arrays["skies"] = np.stack([skies.share, skies.dni, skies.dhi])
     method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
     with (
         open_atomically(path) as stream,
@@ -107,6 +110,9 @@ def _read_sky(archive: zipfile.ZipFile, header: dict[str, Any]) -> Sky:
         _read_array(archive, name, hours) if f"{name}.npy" in archive.namelist() else None
         for name in _AIR
     )
+    skies = None
+    if "skies.npy" in archive.namelist():
+        skies = Skies(*_read_array(archive, "skies", (3, 3, *hours)))
     bins = [_read_array(archive, name, (12, AZIMUTH_BINS, ALTITUDE_BINS)) for name in _BINS]
     is_somewhere = abs(latitude) <= 90 and math.isfinite(longitude + site[1] + sum(site[3:]))
     is_light = all(values.min() >= 0 for values in (*bins, ghi, dni, dhi))
@@ -114,7 +120,7 @@ def _read_sky(archive: zipfile.ZipFile, header: dict[str, Any]) -> Sky:
         raise ValueError("impossible values")
     weather = WeatherYear(
         site[0], site[1], site[2], site[3], site[4], ghi, dni, dhi, temp_air, wind_speed,
-        str(about["source"]), bool(about["is_clear_sky"]),
+        str(about["source"]), bool(about["is_clear_sky"]), skies, bool(about["has_terrain_shade"]),
     )  # fmt: skip
     period = Period.parse(header["start"], header["end"])
     return Sky(bins[0], bins[1], bins[2], latitude, longitude, weather, period, model)

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..weather.period import Period
 from ..weather.sun import DAY_S, HOUR_S, extraterrestrial_w_m2, sun_position
-from ..weather.year import HOURS_PER_YEAR, MONTH_OF_HOUR, WeatherYear
+from ..weather.year import HOURS_PER_YEAR, MONTH_OF_HOUR, Skies, WeatherYear
 from .disc import SunPlaces
 from .perez import air_mass
 
@@ -33,6 +33,8 @@ class Timeline:
         The hours' rows in the `WeatherYear`.
     azimuth_deg, altitude_deg
         The sun as it is seen, with refraction, at each step.
+    skies
+        The weather's, if it was averaged from several years; for all of its rows.
     """
 
     rows: Array
@@ -42,6 +44,7 @@ class Timeline:
     dhi: Array
     ghi: Array
     dni_extra: Array
+    skies: Skies | None
 
     @cached_property
     def months(self) -> Array:
@@ -87,7 +90,9 @@ def make_timeline(
     beam = (dni * sines).mean(axis=1)
     lacking = np.maximum(wanted - beam, 0)
     dhi += lacking * _ratio(_day_sums(wanted - beam), _day_sums(lacking)).clip(0, 1)
-    return Timeline(rows, sun.azimuth_deg, altitude_deg, dni, dhi, beam + dhi, dni_extra)
+    return Timeline(
+        rows, sun.azimuth_deg, altitude_deg, dni, dhi, beam + dhi, dni_extra, weather.skies
+    )
 
 
 def _day_sums(hourly: Array) -> Array:

@@ -49,7 +49,7 @@ def true_azimuths_deg(scene: Scene, strips: Strips) -> Array:
 def light_walls(
     scene: Scene, strips: Strips, patches: Patches, sky_light: Lighting, albedo: float
 ) -> WallLight:
-    """`sky_light` has no albedo of its own. Every surface reflects `albedo`, evenly to all sides."""
+    """`sky_light` has no albedo of its own. Every surface reflects `albedo`, diffusely."""
     azimuths_deg = true_azimuths_deg(scene, strips)
     normals = _upright_normals(azimuths_deg)[patches.strip]
     cell_sources = None
