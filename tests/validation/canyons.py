@@ -37,12 +37,13 @@ def _blocks():
 
 
 def _patches_on(face, walls):
-    """The patches on a true wall, and the places on it that they stand for."""
+    """Every third strip of patches on a true wall, and the places that they stand for."""
     corners = shapely.get_coordinates(walls["shape"].to_numpy()).reshape(-1, 5, 2)
     middles = np.column_stack(_PLACE.from_crs(*corners[:, :4].mean(axis=1).T))
     out = town.normal_of(face)[:2]
     is_on = shapely.distance(shapely.points(middles), shapely.LineString(face[:2, :2])) < 1
     is_on &= radiance.normal(90, walls.azimuth)[:, :2] @ out > 0.9
+    is_on &= np.cumsum(is_on & (walls.height_m.diff().fillna(-1) < 0)) % 3 == 2
     on_wall = middles - np.outer((middles - face[0, :2]) @ out, out)
     return walls[is_on], np.column_stack([on_wall, walls.height_m])[is_on]
 
@@ -53,13 +54,13 @@ def _rows(folder, albedo, limit_pct):
     points = _PLACE.write_cloud(folder / "streets.laz", houses, (-78, -78, 78, 78))
     run("facades", POINTS=points, WEATHER=climate.path, ALBEDO=albedo, WALLS=folder / "walls.gpkg")
     walls, scene = town.read_layer(folder / "walls.gpkg"), town.surfaces(houses, albedo)
-    bounce = {"bounces": int(albedo > 0), "ground_albedo": albedo}
+    bounce = {"bounces": int(albedo > 0), "ground_albedo": albedo, "rays": 4096 if albedo else 8192}
     rows, storeys = [], []
     for street, house in blocks:
         face = town.wall_faces(house)[0]
         ours, places = _patches_on(face, walls)
         normal = town.normal_of(face)
-        true = radiance.trace(climate.sky(), places, normal, scene, rays=2048, **bounce)
+        true = radiance.trace(climate.sky(), places, normal, scene, **bounce)
         case = f"{street}: wall facing {np.degrees(np.arctan2(*normal[:2])).round() % 360:.0f}°"
         means = (np.average(values, weights=ours.area_m2) for values in (true, ours.kwh_m2))
         rows.append(Row(case, *means, limit_pct))
@@ -92,7 +93,7 @@ COMPARISONS = [
         "Radiance",
         "`facades` with `ALBEDO` 0 on a simulated scan (12 points/m²) of four streets, each "
         "between two blocks 50 m long, under the Perez sky of Greensboro's typical year. Radiance "
-        "traces the exact geometry, with a sensor for each patch. A row is the mean of one wall.",
+        "traces the exact geometry, at every third strip of patches. A row is the mean of one wall.",
         lambda folder: _rows(folder, 0, 3),
     ),
     Comparison(

@@ -1,0 +1,12 @@
+"""Ids, keys, enum positions and flags never change. `scripts/reference` pins the new ones."""
+
+import reference
+
+
+def test_every_pinned_name_still_exists():
+    assert sorted(reference.pinned_names() - reference.public_names()) == []
+
+
+def test_the_reference_is_the_one_that_the_code_gives():
+    written = reference.REFERENCE.read_text(encoding="utf-8")
+    assert written == reference.reference_text(), "run scripts/reference"

@@ -1,0 +1,32 @@
+"""The wheel holds the engine, and nothing that needs QGIS."""
+
+import os
+import subprocess
+import sys
+
+from checkout import ROOT
+
+import rooflux
+from support.scenes import write_dsm
+
+
+def test_the_wheel_gives_the_command(tmp_path):
+    target = tmp_path / "site"
+    offline = ["--no-deps", "--no-build-isolation", "--no-index", "--no-compile", "--quiet"]
+    pip = [sys.executable, "-m", "pip", "install", *offline, "--target", target, ROOT]
+    subprocess.run(pip, check=True, cwd=tmp_path)
+    names = {path.name for path in (target / "rooflux").iterdir()}
+    assert names == {"__init__.py", "processing", "resources", "i18n"}
+    assert not [path for path in target.rglob("*.py") if "from qgis" in path.read_text()]
+    description = (target / f"rooflux-{rooflux.__version__}.dist-info" / "METADATA").read_text()
+    assert "Requires-Dist: laspy>=" in description
+
+    def command(*words, language="en"):
+        environment = {**os.environ, "PYTHONPATH": str(target), "ROOFLUX_LANGUAGE": language}
+        program = [target / "bin" / "rooflux", *words]
+        return subprocess.check_output(program, text=True, cwd=tmp_path, env=environment)
+
+    assert command("--version").split() == ["rooflux", rooflux.__version__]
+    assert command("--help", language="de") != command("--help")
+    command("normals", "--dsm", write_dsm(tmp_path / "dsm.tif"), "--slope", "slope.tif")
+    assert (tmp_path / "slope.tif").stat().st_size > 1000
