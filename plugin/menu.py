@@ -29,7 +29,9 @@ class Menu:
         self.inspector: RoofInspector | None = None
 
         self._add("Run", tr("Roof solar potential") + "…", self._open_dialog, ICON.name)
-        self._inspect_action = self._add("Inspect", tr("Inspect a roof"), self._inspect, "inspect.svg")
+        self._inspect_action = self._add(
+            "Inspect", tr("Inspect a roof"), self._inspect, "inspect.svg"
+        )
         self._inspect_action.setCheckable(True)
         self._add("Sample", tr("Try the sample"), lambda: self._when_ready(self._sample.start))
         self._add("Libraries", tr("Check the libraries"), self._check_libraries)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import shutil
 from collections.abc import Callable
 from functools import partial
@@ -16,37 +15,24 @@ from qgis.core import (
     QgsCsException,
     QgsMapLayer,
     QgsProject,
-    QgsRasterLayer,
-    QgsVectorLayer,
 )
-from qgis.gui import QgsMessageBarItem
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QPushButton
 
 from ..processing.algorithms.adapter.engine import new_engine
-from ..processing.algorithms.adapter.loading import new_group, present
 from ..processing.algorithms.definition.catalogue import declaration
-from ..processing.algorithms.definition.model import OutputKind
 from ..processing.algorithms.definition.options import make_job
 from ..processing.engine.child.calls import describe
 from ..processing.engine.errors import CancelledError
 from ..processing.engine.feedback import Feedback
 from ..processing.engine.text import tr
-from .backdrop import backdrop_layers
-from .background import TITLE, Task
+from .background import Task
+from .notice import Notice
 from .progress import TaskProgress
+from .town_map import BACKDROP, RESULTS, add_town_map
 
 _INPUTS = {"POINTS": "town.laz", "DEM": "terrain.tif", "WEATHER": "greensboro_tmy3.csv"}
-_RESULTS = {
-    "IRRADIATION": "irradiation.tif",
-    "ROOFS": "roofs.gpkg",
-    "BUILDINGS": "buildings.gpkg",
-    "PANELS": "panels.gpkg",
-    "REPORT": "report.html",
-}
-_BACKDROP = {"CANOPY": "canopy.tif", "DSM": "dsm.tif"}
 
 
 def sample_folder() -> Path:
@@ -60,7 +46,7 @@ class Sample:
     def __init__(self, iface: Any, inspect_roofs: Callable[[], None]) -> None:
         self._iface, self._inspect_roofs = iface, inspect_roofs
         self._task: Task | None = None
-        self._notice: QgsMessageBarItem | None = None
+        self._notice = Notice(iface)
 
     def start(self) -> None:
         if self._task:
@@ -68,42 +54,37 @@ class Sample:
         _remove_earlier_sample(QgsProject.instance(), sample_folder())
         work = partial(_compute, sample_folder())
         self._task = Task(tr("Making the sample town"), work, self._finish)
-        self._tell(tr("Sample town"), Qgis.MessageLevel.Info, TaskProgress(self._task))
+        self._notice.show(tr("Sample town"), Qgis.MessageLevel.Info, TaskProgress(self._task))
         self._task.start()
 
     def close(self) -> None:
         task, self._task = self._task, None
         if task:
             task.abandon()
-        self._dismiss()
+        self._notice.dismiss()
 
     def _finish(self, _: object, error: Exception | None) -> None:
         self._task = None
-        self._dismiss()
+        self._notice.dismiss()
         if error is None:
             self._show_map(sample_folder())
         elif not isinstance(error, CancelledError):
-            self._tell(describe(error), Qgis.MessageLevel.Critical)
+            self._notice.show(describe(error), Qgis.MessageLevel.Critical)
 
     def _show_map(self, folder: Path) -> None:
-        _zoom_to(self._iface.mapCanvas(), _load(QgsProject.instance(), folder))
+        project = QgsProject.instance()
+        is_first = not project.mapLayers()
+        town = add_town_map(project, folder, tr("Sample town"))["DSM"]
+        if is_first or not project.crs().isValid():
+            project.setCrs(town.crs())
+        _zoom_to(self._iface.mapCanvas(), town)
         inspect, report = QPushButton(tr("Inspect a roof")), QPushButton(tr("Open the report"))
         inspect.clicked.connect(lambda: self._inspect_roofs())
-        url = QUrl.fromLocalFile(str(folder / _RESULTS["REPORT"]))
+        url = QUrl.fromLocalFile(str(folder / RESULTS["REPORT"]))
         report.clicked.connect(lambda: QDesktopServices.openUrl(url))
-        self._tell(tr("The sample town is ready."), Qgis.MessageLevel.Success, inspect, report)
-
-    def _tell(self, text: str, level: Any, *widgets: QWidget) -> None:
-        self._dismiss()
-        self._notice = self._iface.messageBar().createMessage(TITLE, html.escape(text))
-        for widget in widgets:
-            self._notice.layout().addWidget(widget)
-        self._iface.messageBar().pushWidget(self._notice, level, 0)
-
-    def _dismiss(self) -> None:
-        notice, self._notice = self._notice, None
-        if notice and not sip.isdeleted(notice):
-            self._iface.messageBar().popWidget(notice)
+        self._notice.show(
+            tr("The sample town is ready."), Qgis.MessageLevel.Success, inspect, report
+        )
 
 
 def _compute(folder: Path, feedback: Feedback) -> None:
@@ -112,8 +93,8 @@ def _compute(folder: Path, feedback: Feedback) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     steps = (
         ("sampledata", {"OUTPUT": ""}, 0.0, 0.1),
-        ("roofsolar", {**_INPUTS, **_RESULTS, "WORK_FOLDER": "work"}, 0.1, 0.95),
-        ("gridlidar", {"POINTS": _INPUTS["POINTS"], **_BACKDROP}, 0.95, 1.0),
+        ("roofsolar", {**_INPUTS, **RESULTS, "WORK_FOLDER": "work"}, 0.1, 0.95),
+        ("gridlidar", {"POINTS": _INPUTS["POINTS"], **BACKDROP}, 0.95, 1.0),
     )
     with new_engine() as engine:
         for algorithm_id, names, start, end in steps:
@@ -144,23 +125,6 @@ def _remove_earlier_sample(project: QgsProject, folder: Path) -> None:
     for group in groups - {root}:
         if not group.children():
             group.parent().removeChildNode(group)
-
-
-def _load(project: QgsProject, folder: Path) -> QgsMapLayer:
-    """Add the sample's group, and return the layer that covers the whole town."""
-    algorithm, is_first = declaration("roofsolar"), not project.mapLayers()
-    group = new_group(project, tr("Sample town"))
-    for output in algorithm.outputs:
-        if output.style and output.key in _RESULTS:
-            kind = QgsRasterLayer if output.kind is OutputKind.RASTER else QgsVectorLayer
-            layer = kind(str(folder / _RESULTS[output.key]), output.label)
-            present(project.addMapLayer(layer, False), algorithm, output, group, False)
-    backdrop = backdrop_layers(*(folder / name for name in _BACKDROP.values()))
-    for layer in backdrop:
-        group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
-    if is_first or not project.crs().isValid():
-        project.setCrs(backdrop[-1].crs())
-    return backdrop[-1]
 
 
 def _zoom_to(canvas: Any, layer: QgsMapLayer) -> None:

@@ -101,7 +101,10 @@ class RoofDock(QgsDockWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(tr("Inspect a roof"), parent)
         self.setObjectName("RoofluxRoofDock")
-        self.message, self.heading = _plain_label(wrapped=True), _plain_label(bold=True, wrapped=True)
+        self.message, self.heading = (
+            _plain_label(wrapped=True),
+            _plain_label(bold=True, wrapped=True),
+        )
         self.source = _plain_label(wrapped=True)
         self.table, self.sky, self.months = FigureTable(), SkyPicture(), MonthBars()
         self.export_button = QPushButton(tr("Export"))

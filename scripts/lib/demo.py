@@ -13,18 +13,11 @@ from checkout import ROOT, load_rooflux
 
 load_rooflux()
 
+from demo_map import write_project_and_map  # noqa: E402
+
+from rooflux.plugin.town_map import BACKDROP, RESULTS  # noqa: E402
 from rooflux.processing.algorithms.definition.catalogue import declaration  # noqa: E402
 from rooflux.processing.engine.files.scratch import scratch_folder  # noqa: E402
-
-RESULTS = {
-    "IRRADIATION": "irradiation.tif",
-    "MONTHLY": "monthly.tif",
-    "ROOFS": "roofs.gpkg",
-    "BUILDINGS": "buildings.gpkg",
-    "PANELS": "panels.gpkg",
-    "REPORT": "report.html",
-}
-BACKDROP = {"DSM": "dsm.tif", "CANOPY": "canopy.tif"}
 
 
 def inputs_from(words: Sequence[str], folder: Path) -> dict[str, Any]:
@@ -64,13 +57,10 @@ def main(folder: Path, words: Sequence[str]) -> None:
         for path in grids.values():
             shutil.move(path, folder / path.name)
 
-    from demo_map import write_project_and_map
-
     is_own_tile = any(not word.startswith("--") for word in words)
     place = Path(inputs["POINTS"]).name if is_own_tile else "Sample town at Greensboro, NC"
     weather = Path(inputs["WEATHER"]).name if inputs.get("WEATHER") else ""
-    files = {key: folder / name for key, name in {**RESULTS, **BACKDROP}.items()}
-    write_project_and_map(files, place, weather, folder / "rooflux.qgz", folder / "map.png")
+    write_project_and_map(folder, place, weather)
     print(f"\nMap:          {folder / 'map.png'}")
     print(f"Report:       {folder / 'report.html'}")
     print(f"QGIS project: {folder / 'rooflux.qgz'}")

@@ -7,8 +7,6 @@ from pathlib import Path
 
 from qgis.core import (
     QgsApplication,
-    QgsBilinearRasterResampler,
-    QgsHillshadeRenderer,
     QgsLayoutExporter,
     QgsLayoutItem,
     QgsLayoutItemLabel,
@@ -22,7 +20,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
-    QgsRasterLayer,
     QgsReferencedRectangle,
     QgsTextFormat,
     QgsUnitTypes,
@@ -31,23 +28,19 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor, QFont
 
-from rooflux.processing.algorithms.adapter.loading import new_group, present
-from rooflux.processing.algorithms.adapter.metadata import layer_tags
-from rooflux.processing.algorithms.definition.catalogue import declaration
+from rooflux.plugin.town_map import add_town_map
 
 _MARGIN_MM, _MAP_HEIGHT_MM, _SIDE_MM = 8.0, 190.0, 66.0
 _WIDEST_MAP = 1.5
 _DOTS_PER_INCH = 170
 
 
-def write_project_and_map(
-    files: Mapping[str, Path], place: str, weather: str, project_path: Path, map_path: Path
-) -> None:
+def write_project_and_map(folder: Path, place: str, weather: str) -> None:
     application = QgsApplication([], False)
     application.initQgis()
     project = QgsProject.instance()
-    project.setFileName(str(project_path))
-    layers = _add_backdrop(project, files) | _add_results(project, files)
+    project.setFileName(str(folder / "rooflux.qgz"))
+    layers = add_town_map(project, folder, place)
     extent = layers["DSM"].extent()
     project.setCrs(layers["DSM"].crs())
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
@@ -55,44 +48,11 @@ def write_project_and_map(
     project.layoutManager().addLayout(layout)
     settings = QgsLayoutExporter.ImageExportSettings()
     settings.dpi = _DOTS_PER_INCH
-    exported = QgsLayoutExporter(layout).exportToImage(str(map_path), settings)
+    exported = QgsLayoutExporter(layout).exportToImage(str(folder / "map.png"), settings)
     if exported != QgsLayoutExporter.ExportResult.Success or not project.write():
-        raise SystemExit(f"The map and the project cannot be written to {map_path.parent}")
+        raise SystemExit(f"The map and the project cannot be written to {folder}")
     project.clear()
     application.exitQgis()
-
-
-def _add_results(project: QgsProject, files: Mapping[str, Path]) -> dict[str, QgsMapLayer]:
-    algorithm, layers = declaration("roofsolar"), {}
-    group = new_group(project, algorithm.name)
-    for output in algorithm.outputs:
-        if output.style and output.key in files:
-            kind = QgsRasterLayer if files[output.key].suffix == ".tif" else QgsVectorLayer
-            layers[output.key] = project.addMapLayer(kind(str(files[output.key]), output.label))
-    is_clear_sky = "CLEAR_SKY" in layer_tags(layers["IRRADIATION"])
-    for output in algorithm.outputs:
-        if output.key in layers:
-            present(layers[output.key], algorithm, output, group, is_clear_sky)
-    return layers
-
-
-def _add_backdrop(project: QgsProject, files: Mapping[str, Path]) -> dict[str, QgsMapLayer]:
-    """Pale relief and trees, so that the roofs carry all the colour."""
-    group, layers = new_group(project, "Backdrop"), {}
-    looks = {"CANOPY": ("Trees", "#86ab84", 0.5), "DSM": ("Relief", "#e9e5dc", 0.3)}
-    for key, (name, tint, opacity) in looks.items():
-        layers[key] = layer = QgsRasterLayer(str(files[key]), name)
-        relief = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 55)
-        relief.setZFactor(0.4)
-        relief.setOpacity(opacity)
-        layer.setRenderer(relief)
-        colouring = layer.hueSaturationFilter()
-        colouring.setColorizeOn(True)
-        colouring.setColorizeColor(QColor(tint))
-        layer.brightnessFilter().setBrightness(-40 if key == "CANOPY" else 10)
-        layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
-        group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
-    return layers
 
 
 def _layout(

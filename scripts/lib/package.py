@@ -10,7 +10,7 @@ from pathlib import Path
 from checkout import ROOT
 
 _FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md")
-_FOLDERS = ("plugin", "processing", "resources", "i18n")
+_FOLDERS = ("plugin", "processing", "resources", "i18n", "docs")
 _LEFT_OUT = ("__pycache__", ".pot")
 #: A fixed date makes two builds of one commit identical.
 _DATE = (2020, 1, 1, 0, 0, 0)

@@ -104,7 +104,7 @@ make_profile() {
     local profile=$1 plugin=$1/python/plugins/rooflux
     mkdir -p "$plugin" "$profile/QGIS"
     # A link to the whole checkout, from inside it, would be a loop.
-    ln -sfn -t "$plugin" "$ROOT"/{__init__.py,metadata.txt,plugin,processing,resources,i18n}
+    ln -sfn -t "$plugin" "$ROOT"/{__init__.py,metadata.txt,plugin,processing,resources,i18n,docs}
     printf '[PythonPlugins]\nprocessing=true\nrooflux=true\n' >"$profile/QGIS/QGIS3.ini"
 }
 

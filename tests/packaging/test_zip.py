@@ -23,11 +23,12 @@ def unpacked(plugin_zip, tmp_path_factory):
     return folder / "rooflux"
 
 
-def test_it_is_small_and_holds_only_text(plugin_zip, unpacked):
+def test_it_is_small_and_holds_only_text_and_pictures(plugin_zip, unpacked):
     assert Path(plugin_zip).stat().st_size < 25e6
     assert "GNU GENERAL PUBLIC LICENSE" in (unpacked / "LICENSE").read_text()
+    assert (unpacked / "docs" / "tutorial.md").is_file()  # which the Help entry opens
     for path in filter(Path.is_file, unpacked.rglob("*")):
-        assert "\0" not in path.read_text(encoding="utf-8")
+        assert path.suffix == ".png" or "\0" not in path.read_text(encoding="utf-8")
         assert not re.search(r"(^|/)(\.|tests?[/_]|__pycache__)", str(path.relative_to(unpacked)))
 
 

@@ -55,7 +55,9 @@ def dsm(tmp_path):
 
 @pytest.fixture
 def footprints(project):
-    layer = QgsVectorLayer(f"Polygon?crs={CRS}&field=fid:integer&field=name:string", "a/b", "memory")
+    layer = QgsVectorLayer(
+        f"Polygon?crs={CRS}&field=fid:integer&field=name:string", "a/b", "memory"
+    )
     for index, name in enumerate(NAMES):
         feature = QgsFeature(layer.fields())
         feature.setGeometry(QgsGeometry.fromWkt(house_wkt(index)))
@@ -183,7 +185,9 @@ def test_results_load_styled_in_one_group_and_say_clear_sky(project, footprints,
     assert handleAlgorithmResults(algorithm, context, QgsProcessingFeedback())
 
     group, _ = project.layerTreeRoot().children()
-    layers = {node.layer().customProperty("rooflux/style"): node.layer() for node in group.children()}
+    layers = {
+        node.layer().customProperty("rooflux/style"): node.layer() for node in group.children()
+    }
     assert list(layers) == ["panels", "roofs", "irradiation", "buildings", "monthly"]
     assert all(layer.name().count("clear sky, upper bound") == 1 for layer in layers.values())
     assert all("kWh/m²" in text for text, _ in layers["irradiation"].legendSymbologyItems())

@@ -14,7 +14,9 @@ def test_it_is_in_the_toolbox_and_valid(provider, qgis_parent, monkeypatch):
 
     model = provider.algorithm("stages").create()
     assert (model.id(), model.validate()) == ("rooflux:stages", (True, []))
-    steps = {step.algorithmId().removeprefix("rooflux:") for step in model.childAlgorithms().values()}
+    steps = {
+        step.algorithmId().removeprefix("rooflux:") for step in model.childAlgorithms().values()
+    }
     assert steps == {"gridlidar", "normals", "cumulativesky", "irradiation", "roofplanes"}
     monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)
     dialog = AlgorithmDialog(model, parent=qgis_parent)
