@@ -3,8 +3,9 @@
 from ..engine.text import tr
 from .definition import groups
 from .definition.cloud_inputs import CLOUD_INPUTS, POINTS
-from .definition.model import Algorithm, Output, OutputKind, advanced
-PV_INPUTS = PV_OUTPUTS = ()
+from .definition.model import Algorithm, advanced
+from .definition.pv_inputs import PV_INPUTS
+from .definition.pv_outputs import PV_OUTPUTS, planes_output
 from .definition.roof_inputs import FOOTPRINT_INPUTS, FOOTPRINTS, NORMAL_METHOD
 from .definition.sky_inputs import SKY, SKY_INPUTS
 from .definition.surface_inputs import DEM, EXTENT, SHADE_INPUTS, WORK_INPUTS
@@ -49,16 +50,7 @@ ALGORITHM = Algorithm(
             by_default=True,
         ),
         MONTHLY,
-        Output(
-            "ROOFS",
-            OutputKind.POLYGONS,
-            tr("Roof planes"),
-            tr("One polygon a plane, with its tilt, azimuth, area, light, shade and yield."),
-            by_default=True,
-            style="roofs",
-        ),
+        planes_output("ROOFS", by_default=True),
         *PV_OUTPUTS,
-        Output("PLANES", OutputKind.NUMBER, tr("Roof planes"), tr("How many were found.")),
-        Output("MEAN", OutputKind.NUMBER, tr("Mean (kWh/m²)"), tr("Over all roofs, by area.")),
     ),
 )

@@ -134,7 +134,7 @@ class VectorWriter:
 
     def write(self, shapes: Array | None, columns: Mapping[str, Any]) -> None:
         """Add features whose `shapes` are in the layer's CRS."""
-        values = [np.asarray(columns[name], dtype=kind) for name, kind in self._schema.items()]
+        values = [_with_nulls(columns[name], kind) for name, kind in self._schema.items()]
         wkb = np.full(len(values[0]), None) if shapes is None else shapely.to_wkb(shapes)
         self._batches.append((wkb, values))
         waiting = sum(len(wkb) for wkb, _ in self._batches)
@@ -147,9 +147,11 @@ class VectorWriter:
 
         wkb = np.concatenate([np.empty(0, object), *(wkb for wkb, _ in self._batches)])
         fields = [
-            np.concatenate([np.empty(0, kind), *(values[index] for _, values in self._batches)])
+            np.ma.concatenate([np.empty(0, kind), *(values[index] for _, values in self._batches)])
             for index, kind in enumerate(self._schema.values())
         ]
+        nulls = [field.mask if field.mask.any() else None for field in fields]
+        fields = [field.data for field in fields]
         if self._driver == "CSV":
             guard = np.frompyfunc(spreadsheet_text, 1, 1)
             fields = [guard(field) if field.dtype == object else field for field in fields]
@@ -159,6 +161,7 @@ class VectorWriter:
                 wkb if self._geometry_type else None,
                 fields,
                 list(self._schema),
+                field_mask=nulls,
                 driver=self._driver,
                 geometry_type=self._geometry_type,
                 crs=self._crs_wkt if self._geometry_type else None,
@@ -182,6 +185,13 @@ class VectorWriter:
             return {}
         # The GDAL of older QGIS releases warns about GeoPackage 1.4.
         return {"dataset_options": {"VERSION": "1.2"}, "layer_metadata": self._metadata or None}
+
+
+def _with_nulls(column: Any, kind: Any) -> Array:
+    """Whole numbers have no NaN, so a mask carries theirs."""
+    if np.dtype(kind).kind == "i" and np.asarray(column).dtype.kind == "f":
+        return np.ma.array(np.nan_to_num(column).astype(kind), mask=np.isnan(column))
+    return np.asarray(column, dtype=kind)
 
 
 def _driver_for(path: Path) -> str:

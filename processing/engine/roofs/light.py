@@ -23,8 +23,6 @@ class RoofLight:
 
     Attributes
     ----------
-    normals
-        True (east, north, up); shape (cells, 3).
     monthly
         Shape (cells, 12).
     unshaded, after_terrain, after_buildings, total
@@ -33,7 +31,6 @@ class RoofLight:
 
     lighting: Lighting
     horizons: Horizons
-    normals: Array
     monthly: Array
     unshaded: Array
     after_terrain: Array

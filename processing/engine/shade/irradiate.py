@@ -37,7 +37,7 @@ class Light:
         return np.asarray(self.direct + self.diffuse + self.reflected)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lighting:
     """A sky and the rules by which it lights cells. Normals are (east, north, up), one a cell.
 
