@@ -103,7 +103,9 @@ def _misfits(
     for trial, shift_s in enumerate(trials_s - trials_s.mean()):
         height = sum(np.maximum(path.height(shift_s + part * step_s), 0) for part in (-0.25, 0.25))
         shared = np.bincount(day_of_row, root * np.sqrt(height))
-        misfits[:, trial] = 1 - shared**2 / np.maximum(energy * np.bincount(day_of_row, height), 1e-9)
+        misfits[:, trial] = 1 - shared**2 / np.maximum(
+            energy * np.bincount(day_of_row, height), 1e-9
+        )
     noon = np.bincount(day_of_row, path.level + path.swing) / np.bincount(day_of_row)
     misfits -= misfits.min(axis=1, keepdims=True)
     return np.minimum(misfits, _WORST_DAY) * ((energy > 0) & (noon > 0.05))[:, None]

@@ -9,6 +9,8 @@ import numpy as np
 from ..arrays import Array
 from .sun import DAY_S, HOUR_S, extraterrestrial_w_m2, hour_angle_and_declination
 
+_EARTH_RADIUS_KM = 6371.0
+
 
 @dataclass(frozen=True)
 class SunPath:
@@ -42,7 +44,7 @@ class SunPath:
         from_noon = np.abs(_wrapped(self.hour_angle + _angle(shift_s)))
         return self.level + self.swing * np.cos(np.maximum(from_noon - _angle(span_s) / 2, 0.0))
 
-    def mean_height(self, span_s: float) -> Array:
+    def mean_height(self, span_s: float | Array) -> Array:
         """The mean over those intervals of the sine of the altitude, taken as 0 at night."""
         angle, half = _wrapped(self.hour_angle), _angle(span_s) / 2
         total = self._light_since_noon(angle + half) - self._light_since_noon(angle - half)
@@ -90,3 +92,10 @@ def _wrapped(angle: Array) -> Array:
 def zone_of(longitude: float) -> float:
     """The UTC offset of the nautical time zone, for data that bring no zone of their own."""
     return float(round(longitude / 15))
+
+
+def distance_km(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """Along the great circle between two pairs of latitude and longitude."""
+    (lat_1, lon_1), (lat_2, lon_2) = np.radians([first, second])
+    cosine = np.cos(lat_1) * np.cos(lat_2) * np.cos(lon_1 - lon_2) + np.sin(lat_1) * np.sin(lat_2)
+    return float(_EARTH_RADIUS_KM * np.arccos(np.clip(cosine, -1.0, 1.0)))

@@ -136,7 +136,9 @@ def _fitting_unit(
         bounds = _STATED_MEAN_RATIOS if stated else _MEAN_RATIOS
         guesses = [stated] if stated else list(_TOTAL_GUESSES)
         # Rows of several days hold sums or daily means, and seldom say which.
-        guesses = [way for unit in guesses for way in (unit, per_day(unit) if unit.is_energy else unit)]
+        guesses = [
+            way for unit in guesses for way in (unit, per_day(unit) if unit.is_energy else unit)
+        ]
         guesses += [] if stated else [units.WATT]
     else:
         bounds = _STATED_PEAK_RATIOS if stated else _PEAK_RATIOS
@@ -149,7 +151,9 @@ def _fitting_unit(
         ratios.append((_mean_ratio if is_total else _peak_ratio)(record, watts, site))
         if np.isnan(ratios[-1]) or bounds[0] <= ratios[-1] <= bounds[1]:
             if unit not in (stated, units.WATT):
-                message = tr("The radiation is read as {unit}, which fits the sun. UNIT overrides this.")
+                message = tr(
+                    "The radiation is read as {unit}, which fits the sun. UNIT overrides this."
+                )
                 feedback.warn(message.format(unit=unit.label))
             return unit
     cause = tr(
@@ -158,7 +162,8 @@ def _fitting_unit(
     )
     name = record.columns[role].name
     raise file_error(
-        record.name, cause.format(unit=guesses[0].label, name=name, ratio=ratios[0], latitude=site[0])
+        record.name,
+        cause.format(unit=guesses[0].label, name=name, ratio=ratios[0], latitude=site[0]),
     )
 
 

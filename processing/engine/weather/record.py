@@ -101,7 +101,14 @@ def read_record(
         conventions = replace(conventions, utc_offset_h=data.offset_h)
     values = {role: _without_codes(data.values.pop(role)) for role in columns}
     record = Record(
-        table.name, conventions, columns, data.lines, data.seconds, data.lines, values, data.has_year
+        table.name,
+        conventions,
+        columns,
+        data.lines,
+        data.seconds,
+        data.lines,
+        values,
+        data.has_year,
     )
     if np.any(np.diff(record.seconds) < 0):
         record = record.take(np.argsort(record.seconds, kind="stable"))

@@ -13,7 +13,10 @@ Energy 76(5), 577-589. doi:10.1016/j.solener.2003.12.003
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from importlib import import_module, util
+from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -105,8 +108,7 @@ def _daily_ephemeris(days: Array) -> tuple[Array, Array]:
 @lru_cache(maxsize=256)
 def _ephemeris_block(block: int) -> Array:
     """Equation of time and declination in radians, and distance in AU, at 00:00 UTC."""
-    from pvlib import spa
-
+    spa = _spa()
     unix_s = (block * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)) * DAY_S
     sidereal_deg, ascension_deg, declination_deg = spa.solar_position(
         unix_s, 0, 0, 0, 0, 0, DELTA_T_S, 0, 1, sst=True
@@ -114,3 +116,19 @@ def _ephemeris_block(block: int) -> Array:
     time_equation_deg = (sidereal_deg - ascension_deg) % 360 - 180
     distance_au = spa.earthsun_distance(unix_s, DELTA_T_S, 1)
     return np.stack([np.radians(time_equation_deg), np.radians(declination_deg), distance_au])
+
+
+@cache
+def _spa() -> ModuleType:
+    """`pvlib.spa` alone. It needs only numpy, while importing all of pvlib takes a second."""
+    package = util.find_spec("pvlib")
+    path = Path(package.origin or "").with_name("spa.py") if package else None
+    spec = util.spec_from_file_location("pvlib_spa", path) if path and path.is_file() else None
+    if spec is None or spec.loader is None:
+        return import_module("pvlib.spa")
+    module = util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except ImportError:
+        return import_module("pvlib.spa")
+    return module

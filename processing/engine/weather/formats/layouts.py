@@ -22,8 +22,6 @@ from .titles import checked_site, stated_number
 _EPW_FIELDS = 35
 _EPW_ROLES = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "temp_air", 21: "wind_speed"}
 _EPW_LIGHT = {13: "ghi", 14: "dni", 15: "dhi"}
-#: PVGIS labels the hour that starts at 00:00 UTC as hour 1.
-_PVGIS_EPW_OFFSET_H = 1.0
 
 
 def epw_table(name: str, head: list[Line], rest: Rows) -> tuple[Table, Conventions] | None:
@@ -49,7 +47,9 @@ def epw_table(name: str, head: list[Line], rest: Rows) -> tuple[Table, Conventio
     if is_sub_hourly:
         roles[4] = "minute"
     columns = [
-        Column(index, roles.get(index, ""), roles.get(index, ""), WATT if index in _EPW_LIGHT else None)
+        Column(
+            index, roles.get(index, ""), roles.get(index, ""), WATT if index in _EPW_LIGHT else None
+        )
         for index in range(_EPW_FIELDS)
     ]
     title = [cells for line, cells in head if line <= header_line]
@@ -58,9 +58,10 @@ def epw_table(name: str, head: list[Line], rest: Rows) -> tuple[Table, Conventio
     text = table.title_text.lower()
     lag_h = stated_number("irradiance time offset", text)
     if lag_h is not None or ("ecmwf/era" in text and "unknown" in text):
-        lag_s = 0.0 if lag_h is None else (lag_h + _PVGIS_EPW_OFFSET_H) * HOUR_S
+        # Whatever zone the header names, hour 1 is 00:00 UTC, and the offset counts from 01:00.
+        lag_s = (-1.0 if lag_h is None else lag_h) * HOUR_S
         return table, Conventions(
-            "PVGIS EPW", site, elevation_m, _PVGIS_EPW_OFFSET_H, MIDDLE, lag_s, lag_h is not None, True
+            "PVGIS EPW", site, elevation_m, 0.0, MIDDLE, lag_s, lag_h is not None, True
         )
     # Minutes count within the hour that ends at the hour's number.
     lag_s = -HOUR_S if is_sub_hourly else 0.0
@@ -126,7 +127,9 @@ def months_down(head: list[Line]) -> list[Line] | None:
     if len(values) in (12, 13) and all(parse_number(cell) is not None for _, cell in values[-12:]):
         has_name = len(values) == 13 and parse_number(values[0][1]) is None
         if has_name or len(values) == 12:
-            rows = [(line, [str(month), cell]) for month, (line, cell) in enumerate(values[-12:], 1)]
+            rows = [
+                (line, [str(month), cell]) for month, (line, cell) in enumerate(values[-12:], 1)
+            ]
             return [(values[0][0], ["month", values[0][1] if has_name else "value"]), *rows]
     return None
 

@@ -15,7 +15,7 @@ from ..tables.units import JOULE_PER_CM2, OKTA, PERCENT, WATT, Unit, parse_unit
 from .conventions import END, MIDDLE, START, Conventions
 from .titles import checked_site, stated_conventions, stated_number
 
-PREPARED_MARK = "Rooflux weather year, version"
+PREPARED_MARK = "Rooflux weather year version"
 PREPARED_VERSION = 1
 TERRAIN_SHADE_MARK = "Terrain shade: possible"
 #: The columns of a prepared year that keep its three kinds of sky.
@@ -130,7 +130,8 @@ def _pvgis(table: Table, names: set[str]) -> Conventions:
     is_series = "g(h)" not in names
     if is_series and (stated_number("slope", title) or re.search("track|axis|slope: -", title)):
         table.columns[:] = [
-            replace(c, role="tilted") if c.name.lower().endswith("(i)") else c for c in table.columns
+            replace(c, role="tilted") if c.name.lower().endswith("(i)") else c
+            for c in table.columns
         ]
     lag_h = stated_number("irradiance time offset", title)
     return replace(
@@ -152,7 +153,9 @@ def _knmi(table: Table) -> Conventions:
         re.MULTILINE,
     )
     site = checked_site(float(place[2]), float(place[1])) if place else None
-    return Conventions("KNMI", site, float(place[3]) if place else None, 0.0, END, is_published=True)
+    return Conventions(
+        "KNMI", site, float(place[3]) if place else None, 0.0, END, is_published=True
+    )
 
 
 def _tmy3(table: Table) -> Conventions:

@@ -193,7 +193,8 @@ def _ordered_days(parts: Parts, order: int) -> Array:
     valid = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("i8").astype("M8[M]")
     start, end = (
-        edge.astype("M8[D]").astype(float) for edge in (months, months + (12 if by_day_of_year else 1))
+        edge.astype("M8[D]").astype(float)
+        for edge in (months, months + (12 if by_day_of_year else 1))
     )
     # Loggers close a year with the first stamp of its day 366.
     return np.where(valid & (day <= end - start + by_day_of_year), start + day - 1, np.nan)

@@ -130,8 +130,11 @@ def _is_data(cells: list[str]) -> bool:
     numeric = sum(bool(re.match(r"['+\-−.,]?\d", text)) for text in texts)
     if numeric >= 2:
         return 2 * numeric >= len(texts) or numeric > 2
-    return len(cells) > 1 and bool(texts) and bool(split_cells(texts[:1])[1][0]) and (
-        numeric > 0 or len(texts) == 1
+    return (
+        len(cells) > 1
+        and bool(texts)
+        and bool(split_cells(texts[:1])[1][0])
+        and (numeric > 0 or len(texts) == 1)
     )
 
 
@@ -156,7 +159,11 @@ def _columns(
     if names and names[0] in ("#", "%") and len(names) > width:
         names = names[1:]
     first_row = sample[0]
-    if len(names) == width - 1 and re.match(r"\d\d?:\d\d", first_row[1]) and len(first_row) == width:
+    if (
+        len(names) == width - 1
+        and re.match(r"\d\d?:\d\d", first_row[1])
+        and len(first_row) == width
+    ):
         has_time = describe(1, names[1] if len(names) > 1 else "").role in TIME_ROLES
         if not has_time:  # spaces separate the columns, and so split date from time
             names = [names[0], "time", *names[1:]]
@@ -200,7 +207,9 @@ def read_data(
         texts = [[row[column.index] for row in rows] for column in time_columns]
         seconds, offsets_h = reader.read(texts, lines)
         for row in np.flatnonzero(np.isnan(seconds)):
-            _check_undated(table, [text[row] for text in texts], rows[row], value_columns, lines[row])
+            _check_undated(
+                table, [text[row] for text in texts], rows[row], value_columns, lines[row]
+            )
         dated = np.isfinite(seconds)
         if offsets_h is not None and np.isfinite(offsets_h[dated]).any():
             offset_h = float(np.nanmin(offsets_h[dated])) if offset_h is None else offset_h
@@ -251,7 +260,9 @@ def _chunks(
                         "The row has {found} cells where the header has {expected}. "
                         "Look for a cut line, or a decimal comma between commas."
                     )
-                    raise file_error(table.name, cause.format(found=len(cells), expected=named), line)
+                    raise file_error(
+                        table.name, cause.format(found=len(cells), expected=named), line
+                    )
                 cells = cells + [""] * (needed - len(cells))
             kept.append((line, cells))
         if kept:
