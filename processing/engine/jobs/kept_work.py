@@ -31,6 +31,13 @@ def kept_folder(job: Job) -> Path:
     return Path(job["WORK_FOLDER"]) / f"rooflux-{job.algorithm}"
 
 
+def is_kept_for(job: Job) -> bool:
+    """Whether the job's WORK_FOLDER holds work done with just these inputs."""
+    if not job.get("WORK_FOLDER") or not (kept_folder(job) / _MANIFEST).is_file():
+        return False
+    return _stored_fingerprint(kept_folder(job)) == _fingerprint(job)
+
+
 @contextmanager
 def open_kept_folder(job: Job, feedback: Feedback) -> Iterator[Path]:
     """Lock the job's work folder, and empty it if the inputs or the settings have changed."""
