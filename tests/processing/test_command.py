@@ -42,7 +42,7 @@ def test_the_command_and_the_api_agree(dsm, capsys, tmp_path):
     printed = capsys.readouterr()
     assert "Shading" in printed.err
     bounds = (WEST, SOUTH, WEST + 20, SOUTH + 40)
-    numbers = rooflux.run("skyview", dsm=dsm, extent=bounds)
+    numbers = rooflux.run("skyview", dsm=dsm, extent=bounds, evergreen=True)
     assert json.loads(printed.out) == {**numbers, "SKY_VIEW": str(tmp_path / "v.tif")}
 
 

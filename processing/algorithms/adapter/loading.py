@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsRasterLayer,
 )
 from qgis.PyQt import sip
 
@@ -22,8 +23,8 @@ from .styles import apply_style
 
 #: From the top of the group down. Other styles follow, in the order of their declarations.
 _ORDER = ("targets", "panels", "walls", "roofs", "irradiation", "buildings")
-#: These would be hidden by, or show through, a layer above them; they start switched off there.
-_ALWAYS_SHOWN = ("targets", "panels", "walls", "roofs")
+#: Small shapes, which leave what is below them in sight.
+_SMALL = ("targets", "panels", "walls")
 _RANK = "rooflux/rank"
 STYLE_PROPERTY = "rooflux/style"
 
@@ -105,14 +106,15 @@ def present(
 
 
 def _show_the_top(group: QgsLayerTreeGroup) -> None:
-    """Switch on the features and the first layer that fills areas; one legend is enough of each."""
-    has_fill = False
+    """Switch on the first layer that fills areas: one below would only show round its edges."""
+    has_fill = has_scale = False
     for node in group.findLayers():
-        is_feature = node.layer().customProperty(STYLE_PROPERTY) in _ALWAYS_SHOWN
-        is_shown = is_feature or not has_fill
-        has_fill = has_fill or (not is_feature and node.layer().isSpatial())
+        style = node.layer().customProperty(STYLE_PROPERTY)
+        is_shown = style in _SMALL or not has_fill
+        has_fill = has_fill or (style not in _SMALL and node.layer().isSpatial())
         node.setItemVisibilityChecked(is_shown)
-        node.setExpanded(is_shown)
+        node.setExpanded(is_shown or not has_scale)  # one legend in kWh/m² is enough
+        has_scale = has_scale or isinstance(node.layer(), QgsRasterLayer)
 
 
 def _name(name: str, is_clear_sky: bool) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shutil
 from dataclasses import replace
-from importlib.util import find_spec
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..sample.scan import scan, write_returns
 
 #: The town's middle, beside the weather station of Greensboro, North Carolina.
 _CRS, _EAST, _NORTH = "EPSG:32617", 594_500.0, 3_995_600.0
-_GREENSBORO_TMY3 = "723170TYA.CSV"
+_GREENSBORO_TMY3 = "pvlib/data/723170TYA.CSV"
 _DEM_CELL_M, _DEM_CELLS = 20.0, 300
 _SEED = 3
 
@@ -33,9 +33,8 @@ def write_sample(folder: Path) -> dict[str, str]:
     placed = replace(returns, x=returns.x + _EAST, y=returns.y + _NORTH)
     write_returns(folder / FILES["POINTS"], placed, _CRS)
     _write_dem(folder / FILES["DEM"])
-    pvlib = find_spec("pvlib")  # importing it would take longer than all the rest
-    assert pvlib is not None and pvlib.origin is not None
-    weather = Path(pvlib.origin).parent / "data" / _GREENSBORO_TMY3
+    # Importing pvlib would take longer than all the rest.
+    weather = str(metadata.distribution("pvlib").locate_file(_GREENSBORO_TMY3))
     shutil.copyfile(weather, folder / FILES["WEATHER"])
     return {key: str(folder / name) for key, name in FILES.items()}
 

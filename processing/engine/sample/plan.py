@@ -42,9 +42,9 @@ def ground(x: Array, y: Array) -> Array:
     return np.asarray(terrain(x, y) - _KERB_M * (_from_streets_m(x, y) < _STREET_WIDTH_M / 2))
 
 
-def lay_out(random: Random) -> Plan:
-    houses = [*_terraces(random), *_villas(random), *_church(), *_flat_blocks()]
-    return Plan(houses, _trees(houses, random))
+def lay_out(rng: Random) -> Plan:
+    houses = [*_terraces(rng), *_villas(rng), *_church(), *_flat_blocks()]
+    return Plan(houses, _trees(houses, rng))
 
 
 def _high_street_y(x: Any) -> Any:
@@ -76,25 +76,25 @@ def _on_high_street(x: float, north_m: float, size_m: tuple[float, float, float]
     return _standing(*middle.place(0, north_m), size_m, middle.turn_deg)
 
 
-def _terraces(random: Random) -> Iterator[House]:
+def _terraces(rng: Random) -> Iterator[House]:
     """Rows of three houses of unequal height, wall to wall."""
     for x, side in ((-98, -1), (-63, -1), (-28, -1), (8, -1), (61, -1), (97, -1), (-56, 1)):
         row = _on_high_street(x, 12.0 * side, (10.0, 10.0, 6.0))
-        for along_m, taller_m in zip((-10, 0, 10), random.permutation([0, 1.3, 2.6]), strict=True):
-            pitch_deg = random.uniform(33, 44)
+        for along_m, taller_m in zip((-10, 0, 10), rng.permutation([0, 1.3, 2.6]), strict=True):
+            pitch_deg = rng.uniform(33, 44)
             house = row.annex(
                 along_m, 0, eave_m=row.eave_m + taller_m, roof="gable", pitch_deg=pitch_deg
             )
             yield from (house, _chimney(house, 3.4))
-            if random.random() < 0.5:
+            if rng.random() < 0.5:
                 yield _dormer(house, -0.8, -1)
-            if side < 0 and random.random() < 0.4:
+            if side < 0 and rng.random() < 0.4:
                 yield house.annex(
                     2, -7.4, length_m=5, width_m=5, eave_m=row.eave_m - 3, roof="flat"
                 )
 
 
-def _villas(random: Random) -> Iterator[House]:
+def _villas(rng: Random) -> Iterator[House]:
     plots = []
     for radius_m, angles_deg in ((60, range(34, 160, 20)), (32, (52, 90, 128))):
         for angle_deg in angles_deg:
@@ -105,11 +105,11 @@ def _villas(random: Random) -> Iterator[House]:
     plots += [(x, -63 + 0.05 * x + 4 * math.sin(x / 48), 4.0) for x in range(-102, 10, 21)]
     plots += [(_cross_street_x(y) - 14, y, -82.0) for y in (-58, 44, 65)]
     for index, (x, y, turn_deg) in enumerate(plots):
-        size_m = random.uniform(12.5, 15), random.uniform(8.5, 10), random.uniform(3.8, 6)
+        size_m = rng.uniform(12.5, 15), rng.uniform(8.5, 10), rng.uniform(3.8, 6)
         house = replace(
             _standing(x, y, size_m, turn_deg),
             roof="hip" if index % 2 else "gable",
-            pitch_deg=random.uniform(28, 40),
+            pitch_deg=rng.uniform(28, 40),
         )
         yield from (house, _chimney(house, -1.5))
         if index % 4 == 0:
@@ -160,16 +160,16 @@ def _dormer(house: House, along_m: float, side: int) -> House:
     )
 
 
-def _trees(houses: list[House], random: Random) -> list[Tree]:
+def _trees(houses: list[House], rng: Random) -> list[Tree]:
     """Trees wherever there is room. A crown may hang a little over a roof."""
-    x, y = random.uniform(BOUNDS_M[:2], BOUNDS_M[2:], (420, 2)).T
-    radii_m = random.uniform(2.6, 6.0, len(x))
+    x, y = rng.uniform(BOUNDS_M[:2], BOUNDS_M[2:], (420, 2)).T
+    radii_m = rng.uniform(2.6, 6.0, len(x))
     clear_m = np.min([-np.minimum(*house.inside_m(x, y)) for house in houses], axis=0)
     has_room = (clear_m > 0.9 * radii_m) & (_from_streets_m(x, y) > _STREET_WIDTH_M / 2 + 2)
     trees: list[Tree] = []
     for east, north, radius_m in zip(x[has_room], y[has_room], radii_m[has_room], strict=True):
         gaps_m = (math.hypot(east - tree.x, north - tree.y) - tree.radius_m for tree in trees)
         if min(gaps_m, default=math.inf) > 0.6 * radius_m:
-            top_m = terrain(east, north) + radius_m * random.uniform(2.3, 3.1)
+            top_m = terrain(east, north) + radius_m * rng.uniform(2.3, 3.1)
             trees.append(Tree(east, north, radius_m, top_m, 1.3 * radius_m))
     return trees

@@ -37,17 +37,17 @@ def scan(
     ground: Callable[[Array, Array], Array],
     houses: Sequence[House],
     trees: Sequence[Tree],
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> Returns:
     """Vertical pulses at random places within (x_min, y_min, x_max, y_max)."""
     left, bottom, right, top = bounds_m
     pulses = round((right - left) * (top - bottom) * PULSES_PER_M2)
-    x, y = np.sort(random.uniform(left, right, pulses)), random.uniform(bottom, top, pulses)
+    x, y = np.sort(rng.uniform(left, right, pulses)), rng.uniform(bottom, top, pulses)
     earth, roofs, crowns = ground(x, y), _highest(houses, x, y), _highest(trees, x, y)
-    solid = np.maximum(earth, roofs) + random.normal(0, NOISE_M, pulses)
-    crowns -= random.exponential(_LEAF_DEPTH_M, pulses)
+    solid = np.maximum(earth, roofs) + rng.normal(0, NOISE_M, pulses)
+    crowns -= rng.exponential(_LEAF_DEPTH_M, pulses)
     first = crowns > solid + 1
-    last = ~first | (random.random(pulses) < _THROUGH_CROWNS)
+    last = ~first | (rng.random(pulses) < _THROUGH_CROWNS)
     count = 1 + (first & last)
     solid_classes = np.where(roofs > earth, _BUILDING, _GROUND)
 

@@ -14,7 +14,9 @@ HEIGHT = ("#26335c", "#2c6a86", "#4d9f85", "#a7c97f", "#f6f3c4")
 AMOUNT = ("#f7f4e9", "#a9cbd0", "#548fb5", "#2f528f", "#1b2150")
 #: Once round the compass from north: dark, blue in the east, light, brown in the west.
 COMPASS = ("#2c2640", "#4f86c0", "#f5f0e1", "#c2703d", "#2c2640")
-PANEL = "#16305c"
+#: The same from rating 1 to 5, but grey at the poor end, where blue would look like panels.
+RATING = ("#575163", "#9a5b80", "#d96a5b", "#f9a53c", "#fde85c")
+PANEL = "#123f8c"
 NO_RESULT = "#c9ccd1"
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from qgis.core import QgsExpression, QgsVectorLayer
 
 from ....engine.text import tr
+from ..metadata import layer_tags
 
 # The ampersand goes first, since the others bring one in.
 _ESCAPED = (
@@ -16,11 +17,17 @@ _ESCAPED = (
 )
 
 
-def aliases() -> dict[str, str]:
+def aliases(currency: str = "") -> dict[str, str]:
+    by_month = {
+        "kwh_m2": tr("Irradiation, month {month} (kWh/m²)"),
+        "pv_kwh": tr("PV yield, month {month} (kWh)"),
+    }
     months = {
-        f"kwh_m2_{month:02}": tr("Irradiation, month {month} (kWh/m²)").format(month=month)
+        f"{name}_{month:02}": alias.format(month=month)
+        for name, alias in by_month.items()
         for month in range(1, 13)
     }
+    money = currency or tr("your currency")
     return {
         "building": tr("Building"),
         "plane": tr("Plane"),
@@ -36,6 +43,13 @@ def aliases() -> dict[str, str]:
         "panels": tr("Panels"),
         "kwp": tr("Peak power (kWp)"),
         "pv_kwh": tr("PV yield (kWh)"),
+        "kwh_kwp": tr("Specific yield (kWh/kWp)"),
+        "usable_m2": tr("Usable area (m²)"),
+        "cost": tr("Cost ({currency})").format(currency=money),
+        "saving": tr("Yearly saving ({currency})").format(currency=money),
+        "payback": tr("Payback (years)"),
+        "npv": tr("Net present value ({currency})").format(currency=money),
+        "co2_kg": tr("CO₂ avoided (kg a year)"),
         "target": tr("Target"),
         "wall": tr("Wall"),
         "month": tr("Month"),
@@ -57,7 +71,7 @@ def aliases() -> dict[str, str]:
 
 
 def describe_fields(layer: QgsVectorLayer) -> None:
-    for name, alias in aliases().items():
+    for name, alias in aliases(layer_tags(layer).get("CURRENCY", "")).items():
         if (index := layer.fields().indexOf(name)) >= 0:
             layer.setFieldAlias(index, alias)
 
@@ -71,8 +85,10 @@ def add_map_tip(layer: QgsVectorLayer, names: Sequence[str]) -> None:
             value = f"format_number({column}, if({column} % 1 = 0 OR abs({column}) >= 100, 0, 1))"
         else:
             value = _ESCAPED.format(field=column)
+        # An alias can hold the user's currency, and "[%" would begin an expression.
+        label = html.escape(field.displayName()).replace("[", "&#91;")
         rows.append(
-            f"<tr><td style='white-space:nowrap'>{html.escape(field.displayName())}</td>"
+            f"<tr><td style='white-space:nowrap'>{label}</td>"
             f"<td align='right'><b>[% coalesce({value}, '–') %]</b></td></tr>"
         )
     layer.setMapTipTemplate(f"<table>{''.join(rows)}</table>")

@@ -92,10 +92,9 @@ def _by_irradiation(layer: QgsVectorLayer, symbol: Callable[[QColor], QgsSymbol]
 
 def _by_rating(layer: QgsVectorLayer) -> None:
     names = (tr("Poor"), tr("Fair"), tr("Good"), tr("Very good"), tr("Excellent"))
-    shades = colours.spread(colours.SUN, len(names))
     categories = [
-        QgsRendererCategory(rating, _fill(shade), f"{rating} {name}")
-        for rating, (shade, name) in enumerate(zip(shades, names, strict=True), start=1)
+        QgsRendererCategory(rating, _fill(QColor(shade)), f"{rating} {name}")
+        for rating, (shade, name) in enumerate(zip(colours.RATING, names, strict=True), start=1)
     ][::-1]
     if NULL in layer.uniqueValues(layer.fields().indexOf("rating")):
         categories.append(
