@@ -6,34 +6,28 @@ from collections.abc import Sequence
 
 from qgis.PyQt.QtCore import QLocale, QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent, QPixmap
-from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ...processing.engine.text import tr
 
 _PAPER, _INK, _BAR, _LOST = "#ffffff", "#23233a", "#ea7440", "#d5d8de"
-_WIDEST_SKY_PX = 480
+_LEAST_SKY_PX, _MOST_SKY_PX = 300, 560
 _BAR_SHARE = 0.76
 
 
 class SkyPicture(QWidget):
-    """A picture that keeps its proportions at the dock's width."""
+    """A picture that keeps its proportions in the room that the dock has left."""
 
     def __init__(self) -> None:
         super().__init__()
         self.picture = QPixmap()
-        policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
-        policy.setHeightForWidth(True)
-        self.setSizePolicy(policy)
+        self.setMinimumHeight(_LEAST_SKY_PX)
+        self.setMaximumHeight(_MOST_SKY_PX)
 
     def show_png(self, png: bytes) -> None:
         self.picture = QPixmap()
         self.picture.loadFromData(png, "PNG")
-        self.updateGeometry()
         self.update()
-
-    def heightForWidth(self, width: int) -> int:
-        shown_width = min(width, _WIDEST_SKY_PX)
-        return int(shown_width * self.picture.height() // max(self.picture.width(), 1))
 
     def paintEvent(self, _: QPaintEvent) -> None:
         if self.picture.isNull():

@@ -124,9 +124,10 @@ class RoofDock(QgsDockWidget):
     def _lay_out(self) -> None:
         page = QWidget()
         column = QVBoxLayout(page)
-        column.setContentsMargins(0, 0, 0, 0)
+        column.setContentsMargins(0, 0, 4, 0)
+        column.setSpacing(3)
         for widget in (self.message, self.heading, self.source, self.table, self.sky, self.months):
-            column.addWidget(widget)
+            column.addWidget(widget, 100 if widget is self.sky else 0)
         column.addStretch(1)
         scroller = QScrollArea()
         scroller.setFrameShape(QFrame.Shape.NoFrame)

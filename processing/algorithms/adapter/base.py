@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingMultiStepFeedback,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from ...engine.errors import RoofluxError
@@ -36,7 +42,14 @@ def reporting_to(qgis_feedback: QgsProcessingFeedback | None) -> Iterator[Feedba
             target.setProgressText(stage)
         target.setProgress(100 * fraction)
 
+    def is_cancelled() -> bool:
+        # A batch runs in the desktop's own thread, where Cancel would wait for the next progress.
+        is_in_front = QThread.currentThread() == QCoreApplication.instance().thread()
+        if is_in_front and isinstance(target, QgsProcessingMultiStepFeedback):
+            QCoreApplication.processEvents()
+        return bool(target.isCanceled())
+
     try:
-        yield Feedback(show_progress, target.pushInfo, target.pushWarning, target.isCanceled)
+        yield Feedback(show_progress, target.pushInfo, target.pushWarning, is_cancelled)
     except RoofluxError as error:
         raise QgsProcessingException(str(error)) from None
