@@ -6,7 +6,6 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from ..errors import InputError
 from ..feedback import Feedback
 from ..files.vectors import VectorWriter
 from ..roofs.columns import geometry_columns, geometry_schema
@@ -17,29 +16,16 @@ from ..text import tr
 from . import settings
 from .job import Job, Results
 from .roof_stage import find_roofs
-from .work import Work, open_work
+from .surface_stage import surface_for
+from .work import open_work
 
 
 def run(job: Job, feedback: Feedback) -> Results:
-    if not job.get("POINTS") and not job.get("DSM"):
-        raise InputError(tr("Give a point cloud as POINTS, or a surface model as DSM."))
-    if job.get("POINTS") and job.get("DSM"):
-        feedback.info(tr("The planes are found in POINTS; DSM is not used."))
     with open_work(job, feedback) as work:
-        surface = _surface(job, work, feedback.stage(tr("Reading the surface"), 0.0, 0.5))
+        surface = surface_for(job, work, feedback.stage(tr("Reading the surface"), 0.0, 0.5))
         zonal = ZonalIrradiation(job["IRRADIATION"], surface) if job.get("IRRADIATION") else None
         store = find_roofs(job, work, surface, feedback.stage(tr("Finding roof planes"), 0.5, 0.9))
         return _write(job, surface, store, zonal, feedback.stage(tr("Writing results"), 0.9, 1.0))
-
-
-def _surface(job: Job, work: Work, feedback: Feedback) -> Surface:
-    if job.get("POINTS"):
-        from .cloud_stage import grid_cloud
-
-        return grid_cloud(job, work, feedback)
-    from .dsm_stage import import_dsm
-
-    return import_dsm(job, work, feedback)
 
 
 def _write(

@@ -15,8 +15,6 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Array
-from ..sky.bins import cosines
-from ..sky.series import HourlySky
 from ..weather.year import WeatherYear
 from .system import System
 
@@ -74,29 +72,3 @@ def ac_kw_per_kwp(
     nominal = system.inverter_efficiency / 100
     dc_limit = 1 / system.dc_ac_ratio / nominal
     return np.asarray(inverter.pvwatts(dc * (1 - system.losses / 100), dc_limit, nominal))
-
-
-def series_kw_per_kwp(
-    hours: HourlySky,
-    weather: WeatherYear,
-    normal: Array,
-    visible: Array,
-    reflected_w_m2: Array,
-    system: System,
-) -> Array:
-    """AC power of one module on a roof, for each hour of ``hours.timeline``.
-
-    `visible` is the share of each of the sky's bins that the module sees; shape (360, 180).
-    """
-    cos_incidence = cosines(normal)
-    incident, passed = (
-        hours.direct(response) + hours.diffuse(response)
-        for response in (
-            visible * cos_incidence * glass for glass in (1, transmitted(cos_incidence))
-        )
-    )
-    tilt_deg = float(np.degrees(np.arccos(np.clip(normal[2], -1, 1))))
-    # Obstacles reflect from above the horizon too, where the glass takes less than from the ground.
-    passed = passed + reflected_w_m2 * max(transmitted_diffuse(round(tilt_deg)))
-    rows = hours.timeline.rows
-    return ac_kw_per_kwp(incident + reflected_w_m2, passed, weather, rows, system, on_rack=False)

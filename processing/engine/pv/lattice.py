@@ -74,7 +74,7 @@ def _mark_free(
 
 @leaf_kernel
 def _middle_best(counts: Array) -> tuple[int, int]:
-    """Of the shifts with the highest count, the one nearest to their middle: it centres the array."""
+    """Of the shifts with the highest count, the middle one, which centres the array."""
     most = ties = sum_v = sum_u = 0
     for v in range(_SHIFTS_V):
         for u in range(_SHIFTS_U):

@@ -93,7 +93,7 @@ class RoofStore:
             cells = load_arrays(_path(self.folder, tile, "cells.npz"))
         building = planes["building"]
         position = np.arange(len(building)) - np.searchsorted(building, building)
-        planes["id"] = np.array(names["first_plane"], np.int64)[building] + position
+        planes.setdefault("id", np.array(names["first_plane"], np.int64)[building] + position)
         return Roofs(Buildings(ids, outline, status), Planes(**planes), RoofCells(**cells))
 
     def overlay(self, window: Window, solid: Array, slope_x: Array, slope_y: Array) -> None:
