@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import hashlib
 import io
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..text import language, tr
+from .markup import Markup, data_url, joined, tag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,13 +51,22 @@ footer { margin-top: 3em; font-size: .85em }
 
 
 class Page:
-    """Add parts from top to bottom, then `write`. Callers format their own numbers."""
+    """Add parts from top to bottom, then `write`. Callers format their own numbers.
 
-    def __init__(self, title: str, subtitle: str = "") -> None:
-        self._title = title
-        self._parts = [_element("h1", title)]
+    `style` and `script` are our own CSS and JavaScript. The browser is told to run no other.
+    """
+
+    def __init__(
+        self, title: str, subtitle: str = "", *, style: str = "", script: str = ""
+    ) -> None:
+        self._title, self._style, self._script = title, _STYLE + style, script
+        self._parts: list[str] = [_element("h1", title)]
         if subtitle:
             self._parts.append(_element("p", subtitle, "quiet"))
+
+    def add(self, *parts: object) -> None:
+        """Anything that `markup.joined` takes."""
+        self._parts.append(joined(*parts))
 
     def heading(self, text: str) -> None:
         self._parts.append(_element("h2", text))
@@ -78,20 +89,16 @@ class Page:
         self._parts.append(f"<div>{''.join(boxes)}</div>")
 
     def facts(self, pairs: Iterable[tuple[str, object]]) -> None:
-        """A table of labels and their values."""
-        rows = (
-            f"<tr>{_element('th', label)}{_element('td', value)}</tr>" for label, value in pairs
-        )
-        self._parts.append(f"<table>{''.join(rows)}</table>")
+        self.add(facts_table(pairs))
 
     def table(
         self, header: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1
     ) -> None:
         """A table whose columns after the first `text_columns` align as numbers."""
 
-        def line(tag: str, cells: Sequence[object]) -> str:
+        def line(name: str, cells: Sequence[object]) -> str:
             styled = (
-                _element(tag, cell, "number" if column >= text_columns else "")
+                _element(name, cell, "number" if column >= text_columns else "")
                 for column, cell in enumerate(cells)
             )
             return f"<tr>{''.join(styled)}</tr>\n"
@@ -107,27 +114,38 @@ class Page:
         self.picture(stream.getvalue(), caption)
 
     def picture(self, png: bytes, caption: str) -> None:
-        source = "data:image/png;base64," + base64.b64encode(png).decode()
         self._parts.append(
-            f'<figure><img alt="{escape(caption)}" src="{source}">'
+            f'<figure><img alt="{escape(caption)}" src="{data_url(png)}">'
             f"{_element('figcaption', caption)}</figure>"
         )
 
     def html(self) -> str:
+        policy, script = _POLICY, ""
+        if self._script:
+            digest = base64.b64encode(hashlib.sha256(self._script.encode()).digest()).decode()
+            policy += f"; script-src 'sha256-{digest}'"
+            script = f"<script>{self._script}</script>"
         return "\n".join(
             [
                 f'<!DOCTYPE html>\n<html lang="{language()}"><head><meta charset="utf-8">',
-                f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+                f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
                 '<meta name="viewport" content="width=device-width, initial-scale=1">',
-                f"{_element('title', self._title)}<style>{_STYLE}</style></head><body>",
+                f"{_element('title', self._title)}<style>{self._style}</style></head><body>",
                 *self._parts,
-                "<footer>Rooflux</footer></body></html>\n",
+                f"<footer>Rooflux</footer>{script}</body></html>\n",
             ]
         )
 
     def write(self, path: Path) -> None:
         # File names can hold bytes that are not text.
         path.write_text(self.html(), encoding="utf-8", errors="replace")
+
+
+def facts_table(pairs: Iterable[tuple[str, object]]) -> Markup:
+    """A table of labels and their values."""
+    return tag(
+        "table", (tag("tr", tag("th", name), tag("td", str(value))) for name, value in pairs)
+    )
 
 
 def new_figure(width_in: float = 8.5, height_in: float = 3.2) -> Figure:
@@ -150,6 +168,5 @@ def month_names() -> list[str]:
     return tr("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec").split()
 
 
-def _element(tag: str, text: object, style: str = "") -> str:
-    attribute = f' class="{style}"' if style else ""
-    return f"<{tag}{attribute}>{escape(str(text))}</{tag}>"
+def _element(name: str, text: object, style: str = "") -> str:
+    return tag(name, str(text), class_=style or None)

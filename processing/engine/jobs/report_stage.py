@@ -1,0 +1,75 @@
+"""Write REPORT and SHEETS, from one pass over the tiles of a survey."""
+
+from __future__ import annotations
+
+from ..feedback import Feedback
+from ..report.roof_map import RoofMap
+from ..report.roof_page import roof_page
+from ..report.sheet import sheet, sheets_page
+from ..report.sheet_choice import SheetChoice
+from ..report.study import Study
+from ..report.summary import Summary
+from ..surface.window import Window
+from ..text import tr
+from . import settings
+from .pv_stage import Survey, prices_for, system_for
+
+_FILE_KEYS = ("POINTS", "DSM", "CANOPY", "ROOFS", "FOOTPRINTS", "DEM", "SKY")
+_MOST_NAMED_IDS = 20
+
+
+def write_pages(survey: Survey, feedback: Feedback) -> None:
+    """Sheets that SHEET_BUILDINGS asks for go at the end of the report if there is no SHEETS."""
+    job = survey.job
+    report_path, sheets_path = job.output("REPORT"), job.output("SHEETS")
+    ids = job.get("SHEET_BUILDINGS", "").strip()
+    summary, choice = Summary(), SheetChoice(ids)
+    roof_map = _empty_map(survey) if report_path else None
+    gatherers = [report_path and summary, roof_map, (sheets_path or ids) and choice]
+    for tables in survey.tiles(feedback):
+        for gatherer in gatherers:
+            if gatherer:
+                gatherer.add(tables)
+    _warn_of_unmatched(choice.unmatched, feedback)
+
+    study, sheets = _study(survey, feedback), []
+    for building in choice.buildings:
+        feedback.stop_if_cancelled()
+        sheets.append(sheet(study, building))
+    if sheets_path:
+        sheets_page(study, sheets).write(sheets_path)
+    if report_path:
+        page = roof_page(study, summary, roof_map)
+        page.add(None if sheets_path else sheets)
+        page.write(report_path)
+
+
+def _empty_map(survey: Survey) -> RoofMap | None:
+    store = survey.store
+    if not store.plane_count:
+        return None
+    windows = [window for window in map(store.window, store.tiles) if not window.is_empty]
+    return RoofMap(survey.surface, Window.around(windows), store.plane_count)
+
+
+def _warn_of_unmatched(ids: list[str], feedback: Feedback) -> None:
+    if ids:
+        shown = ", ".join(f"“{name}”" for name in ids[:_MOST_NAMED_IDS])
+        feedback.warn(
+            tr(
+                "SHEET_BUILDINGS has ids that match no building, and so get no sheet ({count}): "
+                "{ids}. Take them from the field “building” of the Buildings layer."
+            ).format(count=len(ids), ids=shown + "…" * (len(ids) > _MOST_NAMED_IDS))
+        )
+
+
+def _study(survey: Survey, feedback: Feedback) -> Study:
+    job, files = survey.job, {}
+    for key in _FILE_KEYS:
+        given = job.get(key) or []
+        # A page gets published, so it names the user's files but not their folders.
+        files[key] = list(map(settings.file_name, [given] if isinstance(given, str) else given))
+    plans = system_for(job), prices_for(job)
+    return Study(
+        job.inputs, files, survey.surface, survey.sky, *plans, feedback.warnings, feedback.notes
+    )
