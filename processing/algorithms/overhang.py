@@ -13,7 +13,14 @@ def _length(
     key: str, label: str, help_text: str, default: float | None, *, advanced: bool = False
 ) -> Input:
     return Input(
-        key, Kind.NUMBER, label, help_text, default, advanced=advanced, minimum=0, maximum=_LONGEST_M
+        key,
+        Kind.NUMBER,
+        label,
+        help_text,
+        default,
+        advanced=advanced,
+        minimum=0,
+        maximum=_LONGEST_M,
     )
 
 

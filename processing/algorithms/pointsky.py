@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..engine.text import tr
 from .definition import groups
 from .definition.model import Algorithm, Input, Kind, Output, OutputKind
+from .definition.pv_inputs import ELECTRICAL_INPUTS
 from .definition.roof_inputs import NORMAL_METHOD
 from .definition.sky_inputs import AZIMUTH, LIGHT_NUMBERS, SERIES, SKY, SKY_INPUTS, TILT
 from .definition.surface_inputs import DEM, DSM_INPUTS, SHADE_INPUTS
@@ -64,6 +65,7 @@ ALGORITHM = Algorithm(
         *SKY_INPUTS,
         NORMAL_METHOD,
         *SHADE_INPUTS,
+        *ELECTRICAL_INPUTS,
     ),
     outputs=(
         Output(
@@ -74,7 +76,13 @@ ALGORITHM = Algorithm(
             by_default=True,
             style="targets",
         ),
-        SERIES,
+        replace(
+            SERIES,
+            help=tr(
+                "A CSV of mean irradiance in W/m², by its parts, and of PV power in W per kWp. The "
+                "time is the middle of each hour."
+            ),
+        ),
         Output(
             "HORIZON",
             OutputKind.FILE,
@@ -92,6 +100,12 @@ ALGORITHM = Algorithm(
             tr("For each target, its shaded sky as a PNG and its shading matrix as a TIFF."),
         ),
         *LIGHT_NUMBERS,
+        Output(
+            "KWH_KWP",
+            OutputKind.NUMBER,
+            tr("Specific yield (kWh/kWp)"),
+            tr("Of PV modules that lie in the target's plane."),
+        ),
         Output(
             "COUNT",
             OutputKind.NUMBER,

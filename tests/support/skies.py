@@ -7,6 +7,7 @@ from rooflux.processing.engine.jobs.job import Job
 from rooflux.processing.engine.jobs.weather_stage import weather_for
 from rooflux.processing.engine.sky.cumulative import build_sky
 from rooflux.processing.engine.sky.dome import PEREZ
+from rooflux.processing.engine.sky.storage import save_sky
 from rooflux.processing.engine.weather.period import Period
 
 from .climates import GREENSBORO_TMY3
@@ -22,3 +23,9 @@ def sky_of(path=GREENSBORO_TMY3, *, model=PEREZ, start=None, end=None, place=Non
     weather = weather_of(path)
     place = place or (weather.latitude, weather.longitude)
     return build_sky(weather, Period.parse(start, end), model, *place)
+
+
+def sky_file(folder, **options):
+    """A SKY file of `sky_of`."""
+    save_sky(folder / "sky.npz", sky_of(**options))
+    return folder / "sky.npz"

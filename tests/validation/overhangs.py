@@ -3,11 +3,10 @@
 import numpy as np
 
 from rooflux.processing.api import run
-from rooflux.processing.engine.sky.dome import ISOTROPIC, PEREZ
-from rooflux.processing.engine.sky.storage import save_sky
+from rooflux.processing.engine.sky.dome import ISOTROPIC
 from support import radiance
 from support.climates import greensboro
-from support.skies import sky_of
+from support.skies import sky_file
 
 from .form import Comparison, Row
 
@@ -29,11 +28,6 @@ _WALL_HEIGHT_M = 3
 _SENSOR_LIFT_M = 0.005
 
 
-def _sky_file(folder, model):
-    save_sky(folder / "sky.npz", sky_of(model=model))
-    return folder / "sky.npz"
-
-
 def _ours(sky, window, **options):
     return run("overhang", SKY=sky, **dict(zip(_KEYS, window, strict=True)), **options)
 
@@ -44,7 +38,7 @@ def _name(azimuth, projection, height, gap, width):
 
 
 def _jones_rows(folder):
-    sky = _sky_file(folder, ISOTROPIC)
+    sky = sky_file(folder, model=ISOTROPIC)
     return [
         Row(_name(*window), _ours(sky, window, MODEL=1)["GLOBAL"], _ours(sky, window)["GLOBAL"], 1)
         for window in _WINDOWS
@@ -53,7 +47,7 @@ def _jones_rows(folder):
 
 
 def _point_rows(folder):
-    sky, dhi_kwh_m2 = _sky_file(folder, ISOTROPIC), greensboro().hours.dhi.sum() / 1000
+    sky, dhi_kwh_m2 = sky_file(folder, model=ISOTROPIC), greensboro().hours.dhi.sum() / 1000
     return [
         Row(
             f"{depth} m below a projection of 0.5 m",
@@ -80,7 +74,7 @@ def _traced(window, bounces, top):
 
 
 def _radiance_rows(folder, bounces, limit, soffit_height_m=40, windows=_WINDOWS):
-    sky = _sky_file(folder, PEREZ)
+    sky = sky_file(folder)
     options = {"ALBEDO": 0.2 * bounces, "WINDOW_WIDTH": 1}
     return [
         Row(

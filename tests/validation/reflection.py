@@ -72,7 +72,9 @@ def _open_planes(folder):
     x, _ = surfaces.centres(40, _CELL_M)
     rows = []
     for tilt_deg in (15, 35, 60):
-        dsm = surfaces.write_centred(folder / "dsm.tif", x * np.tan(np.radians(tilt_deg)), 0.5, at=_AT)
+        dsm = surfaces.write_centred(
+            folder / "dsm.tif", x * np.tan(np.radians(tilt_deg)), 0.5, at=_AT
+        )
         run("irradiation", DSM=dsm, WEATHER=climate.path, ALBEDO=0.3, REFLECTED=folder / "r.tif")
         true = pvlib.irradiance.get_ground_diffuse(tilt_deg, climate.hours.ghi, 0.3).sum() / 1000
         ours = surfaces.read_bands(folder / "r.tif")[0, 10:30, 10:30].mean()

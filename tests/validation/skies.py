@@ -54,7 +54,13 @@ def _perez_rows(climate, folder):
     others = _by_pvlib(climate.hours, (climate.latitude, climate.longitude), _PLANES, "perez")
     found = zip(_PLANES, traced, _open_planes(climate.path, _PLANES, folder), others, strict=True)
     return [
-        Row(_name(*plane), truth.mean(), ours, 3 if plane == (90, 0) else 1, beside={"pvlib, Perez 1990": other})
+        Row(
+            _name(*plane),
+            truth.mean(),
+            ours,
+            3 if plane == (90, 0) else 1,
+            beside={"pvlib, Perez 1990": other},
+        )
         for plane, truth, ours, other in found
     ]
 
@@ -118,7 +124,9 @@ def _plot_disc(figure, rows, folder):
         for method, options in {**_METHODS, "Rooflux: also renormalised": {}}.items():
             axes.plot(_ALTITUDES_DEG, _disc_errors_pct(tilt, **options), lw=1.2, label=method)
         axes.set_yscale("symlog", linthresh=0.1)
-        axes.set(title=name, xlabel="Sun's altitude (°)", xticks=[0, 30, 60, 90], ylim=(-0.02, 2000))
+        axes.set(
+            title=name, xlabel="Sun's altitude (°)", xticks=[0, 30, 60, 90], ylim=(-0.02, 2000)
+        )
     panels[0].set_ylabel("Error of the matrix's sum (%)")
     panels[0].set_yticks([0, 0.1, 1, 10, 100, 1000], ["0", "0.1", "1", "10", "100", "1000"])
     figure.legend(handles=panels[0].lines, loc="upper center", bbox_to_anchor=(0.5, 0.9), ncols=3)

@@ -11,7 +11,6 @@ import numpy as np
 import shapely
 
 from ..arrays import Array
-from ..errors import InputError
 from ..feedback import Feedback
 from ..files.vectors import VectorWriter
 from ..roofs.model import Planes
@@ -30,16 +29,13 @@ from .job import Job, Results
 from .lighting_stage import light_tags, lighting_at, prepare_lighting
 from .roof_stage import find_roofs
 from .shade_stage import dem_for, dem_from_task, dem_to_task
-from .work import Work, open_work
+from .surface_stage import surface_for
+from .work import open_work
 
 
 def run(job: Job, feedback: Feedback) -> Results:
-    if not job.get("POINTS") and not job.get("DSM"):
-        raise InputError(tr("Give a point cloud as POINTS, or a surface model as DSM."))
-    if job.get("POINTS") and job.get("DSM"):
-        feedback.info(tr("The planes are found in POINTS; DSM is not used."))
     with open_work(job, feedback) as work:
-        surface = _surface(job, work, feedback.stage(tr("Reading the surface"), 0.0, 0.25))
+        surface = surface_for(job, work, feedback.stage(tr("Reading the surface"), 0.0, 0.25))
         lighting = feedback.stage(tr("Building the sky"), 0.25, 0.3)
         sky = prepare_lighting(job, work.folder, surface.site(), lighting)
         dem = dem_for(job, surface, feedback)
@@ -58,16 +54,6 @@ def run(job: Job, feedback: Feedback) -> Results:
         "MEAN": energy_kwh / area_m2 if area_m2 else 0.0,
         "CLEAR_SKY": sky.is_clear_sky,
     }
-
-
-def _surface(job: Job, work: Work, feedback: Feedback) -> Surface:
-    if job.get("POINTS"):
-        from .cloud_stage import grid_cloud
-
-        return grid_cloud(job, work, feedback)
-    from .dsm_stage import import_dsm
-
-    return import_dsm(job, work, feedback)
 
 
 def _blocks(store: RoofStore, buildings: Array | slice = slice(None)) -> list[Block]:

@@ -26,6 +26,7 @@ from . import settings, sky_outputs, view_outputs
 from .dsm_stage import import_dsm
 from .job import Job, Results
 from .lighting_stage import light_tags, lighting_at, prepare_lighting
+from .pv_stage import state_assumptions, system_for
 from .shade_stage import dem_for
 from .targets import Targets, read_targets, sample_places, stand_on_surface, with_slopes
 from .work import open_work
@@ -45,9 +46,10 @@ def run(job: Job, feedback: Feedback) -> Results:
     with open_work(job, feedback) as work:
         surface = import_dsm(job, work, feedback.stage(tr("Reading the surface"), 0.0, 0.1))
         targets = read_targets(job, surface, feedback)
-        _refuse_too_many(job, targets)
+        _check_count(job, len(targets.shapes), feedback)
         building = feedback.stage(tr("Building the sky"), 0.1, 0.2)
         sky = prepare_lighting(job, work.folder, surface.site(), building)
+        state_assumptions(job, sky, feedback)
         views = _views(job, surface, targets, feedback.stage(tr("Shading"), 0.2, 0.95))
         values = _write_views(job, views, len(targets.shapes), light_tags(job, sky))
     is_found = np.isfinite(values["kwh_m2"])
@@ -55,19 +57,30 @@ def run(job: Job, feedback: Feedback) -> Results:
     if path := job.output("OUTPUT"):
         feedback.stage(tr("Writing results"), 0.95, 1.0)
         _write_layer(path, surface, targets, values, light_tags(job, sky))
-    fields = {"GLOBAL": "kwh_m2", "DIRECT": "direct", "DIFFUSE": "diffuse", "REFLECTED": "reflected"}
+    fields = {
+        "GLOBAL": "kwh_m2",
+        "DIRECT": "direct",
+        "DIFFUSE": "diffuse",
+        "REFLECTED": "reflected",
+    }
     means = {key: float(values[field][is_found].mean()) for key, field in fields.items()}
+    if len(is_found) <= _MOST_TARGETS_IN_FULL:
+        means["KWH_KWP"] = float(values["kwh_kwp"][is_found].mean())
     return {**means, "COUNT": int(is_found.sum()), "CLEAR_SKY": sky.is_clear_sky}
 
 
-def _refuse_too_many(job: Job, targets: Targets) -> None:
+def _check_count(job: Job, count: int, feedback: Feedback) -> None:
+    if count <= _MOST_TARGETS_IN_FULL:
+        return
     for key in _LARGE_OUTPUTS:
-        if job.output(key) and len(targets.shapes) > _MOST_TARGETS_IN_FULL:
+        if job.output(key):
             raise InputError(
                 tr("{key} is limited to {limit:,} targets. Select fewer, or leave it out.").format(
                     key=key, limit=_MOST_TARGETS_IN_FULL
                 )
             )
+    message = tr("PV yield is left empty, because there are more than {limit:,} targets.")
+    feedback.warn(message.format(limit=_MOST_TARGETS_IN_FULL))
 
 
 def _views(
@@ -110,7 +123,8 @@ def _write_views(
     job: Job, views: Iterator[tuple[int, View]], count: int, tags: dict[str, str]
 ) -> dict[str, Array]:
     """Write each view's own files as it comes, and return the fields of all."""
-    values = {name: np.full(count, np.nan) for name in view_outputs.VIEW_FIELDS}
+    values = {name: np.full(count, np.nan) for name in (*view_outputs.VIEW_FIELDS, "kwh_kwp")}
+    system, has_hours = system_for(job), count <= _MOST_TARGETS_IN_FULL
     horizons: list[Path] = []
     timed: Sky | None = None
     with ExitStack() as stack:
@@ -119,12 +133,14 @@ def _write_views(
         for index, view in views:
             for name, value in view_outputs.view_values(view).items():
                 values[name][index] = value
-            if job.output("SERIES"):
+            if has_hours:
                 if view.lighting.sky is not timed:
                     timed = view.lighting.sky
                     hourly = HourlySky.behind(timed)
                     stamps = sky_outputs.hour_stamps(timed, hourly.timeline)
-                columns = view_outputs.view_series(job, view, hourly)
+                columns = view_outputs.view_series(view, hourly, system)
+                values["kwh_kwp"][index] = columns[view_outputs.PV_COLUMN].sum() / 1000
+            if job.output("SERIES"):
                 numbers = np.full(len(stamps), index + 1)
                 sky_outputs.write_series(series, stamps, {**columns, "target": numbers})
             if path := job.output("HORIZON"):
@@ -153,7 +169,7 @@ def _report_missing(job: Job, is_found: Array, feedback: Feedback) -> None:
         )
     if not is_found.all():
         feedback.warn(
-            tr("{count} features of {path} do not lie on the DSM, and have no result.").format(
+            tr("Features of {path} that are not on the DSM, and have no result: {count}.").format(
                 count=int((~is_found).sum()), path=name
             )
         )

@@ -30,6 +30,7 @@ from .cloud_stage import grid_cloud
 from .job import Job
 from .kept_work import is_kept_for, kept_folder
 from .lighting_stage import lighting_at, prepare_lighting
+from .pv_stage import system_for
 from .roof_stage import find_roofs
 from .shade_stage import dem_for
 from .targets import stand_on_surface, with_slopes
@@ -204,8 +205,9 @@ def _write(key: str, path: Path, job: Job, view: View) -> None:
     else:
         hourly = HourlySky.behind(view.lighting.sky)
         stamps = sky_outputs.hour_stamps(view.lighting.sky, hourly.timeline)
+        columns = view_outputs.view_series(view, hourly, system_for(job))
         with path.open("w", encoding="utf-8", newline="") as stream:
-            sky_outputs.write_series(stream, stamps, view_outputs.view_series(job, view, hourly))
+            sky_outputs.write_series(stream, stamps, columns)
 
 
 def close(_: object, __: Feedback) -> None:

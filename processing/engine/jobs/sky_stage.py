@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 
 from ..feedback import Feedback
@@ -11,17 +10,14 @@ from ..sky.dome import ISOTROPIC, PEREZ, Sky
 from ..sky.storage import is_sky_file, load_sky
 from ..text import tr
 from ..weather.clear_sky import clear_sky_year
+from ..weather.geometry import distance_km
 from ..weather.period import Period
 from ..weather.year import WeatherYear
 from .job import Job
-from .weather_stage import weather_for
+from .weather_stage import Place, warn_of_mismatch, weather_for
 
 #: A stored sky serves as it is within this distance, in which the sun moves by 0.05 degrees.
 _SAME_SKY_KM = 5.0
-_FAR_KM = 100.0
-_EARTH_RADIUS_KM = 6371.0
-
-Place = tuple[float, float]
 
 
 def sky_for(
@@ -42,7 +38,7 @@ def sky_for(
 
 def sky_at(sky: Sky, latitude: float, longitude: float) -> Sky:
     """The same weather, period and model at another place."""
-    if _distance_km((sky.latitude, sky.longitude), (latitude, longitude)) < _SAME_SKY_KM:
+    if distance_km((sky.latitude, sky.longitude), (latitude, longitude)) < _SAME_SKY_KM:
         return sky
     return build_sky(sky.weather, sky.period, sky.model, latitude, longitude)
 
@@ -71,18 +67,13 @@ def _adapted(job: Job, feedback: Feedback, path: Path, period: Period, site: Pla
         period = sky.period
     # Perez is the default, so it cannot be told from a SKY_MODEL that was left alone.
     model = ISOTROPIC if job.get("SKY_MODEL") == ISOTROPIC else sky.model
-    is_moved = site is not None and _distance_km(place, site) >= _SAME_SKY_KM
+    is_moved = site is not None and distance_km(place, site) >= _SAME_SKY_KM
     site = site or place
-    distance_km = _distance_km((weather.latitude, weather.longitude), site)
     if weather.is_clear_sky:
         feedback.warn(tr("No weather file: a clear sky is used, so all results are upper bounds."))
         weather = clear_sky_year(*site) if is_moved else weather
-    elif distance_km > _FAR_KM:
-        feedback.warn(
-            tr("The weather in {path} is from {distance_km:.0f} km away from the data.").format(
-                path=path.name, distance_km=distance_km
-            )
-        )
+    else:
+        warn_of_mismatch(job, feedback, weather, site)
     feedback.info(
         tr("{path}: weather from {source}, {start} to {end}, sky model: {model}.").format(
             path=path.name,
@@ -95,10 +86,3 @@ def _adapted(job: Job, feedback: Feedback, path: Path, period: Period, site: Pla
     if is_moved or (period, model) != (sky.period, sky.model):
         return build_sky(weather, period, model, *site)
     return sky
-
-
-def _distance_km(first: Place, second: Place) -> float:
-    (lat_1, lon_1), (lat_2, lon_2) = (map(math.radians, place) for place in (first, second))
-    cosine = math.cos(lat_1) * math.cos(lat_2) * math.cos(lon_1 - lon_2)
-    cosine += math.sin(lat_1) * math.sin(lat_2)
-    return _EARTH_RADIUS_KM * math.acos(min(max(cosine, -1.0), 1.0))

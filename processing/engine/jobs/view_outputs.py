@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..arrays import Array
-from ..shade.view import TREES, View
+from ..pv import hourly as pv
+from ..pv.system import System
+from ..shade.view import OPEN, TREES, View
 from ..sky.series import HourlySky
 from ..text import tr
 from . import sky_outputs
-from .job import Job
 
 if TYPE_CHECKING:
     from ..report.sky_picture import Mask
 
+PV_COLUMN = "pv_w_per_kwp"
 MONTH_FIELDS = tuple(f"kwh_m2_{month:02d}" for month in range(1, 13))
 VIEW_FIELDS = (
     *("tilt", "azimuth", "z_m", "kwh_m2", "kwh_m2_day", "direct", "diffuse", "reflected"),
@@ -88,11 +90,21 @@ def write_horizon(path: Path, view: View) -> None:
     path.write_text("".join(f"{height:.2f}\n" for height in view.horizon_deg()), encoding="ascii")
 
 
-def view_series(job: Job, view: View, hourly: HourlySky) -> dict[str, Array]:
+def view_series(view: View, hourly: HourlySky, system: System) -> dict[str, Array]:
+    """Irradiance by its parts, and the AC power of modules that lie in the target's plane."""
     direct, diffuse, reflected = view.series(hourly)
+    incident = direct + diffuse + reflected
+    # On the open site a response is the cosine of incidence.
+    passed_direct, passed_diffuse, _ = view.series(hourly, pv.transmitted(view.responses[OPEN]))
+    # Obstacles reflect from above the horizon too, where the glass takes less than from the ground.
+    passed = reflected * max(pv.transmitted_diffuse(round(view.fisheye.tilt_deg)))
+    passed += passed_direct + passed_diffuse
+    weather, rows = view.lighting.sky.weather, hourly.timeline.rows
+    power_kw = pv.ac_kw_per_kwp(incident, passed, weather, rows, system, on_rack=False)
     return {
-        "global_w_m2": direct + diffuse + reflected,
+        "global_w_m2": incident,
         "direct_w_m2": direct,
         "diffuse_w_m2": diffuse,
         "reflected_w_m2": reflected,
+        PV_COLUMN: 1000 * power_kw,
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -101,17 +102,26 @@ class View:
         stages = direct + diffuse + reflected
         return ViewLight(direct[TREES], diffuse[TREES], reflected[TREES], stages)
 
-    def series(self, sky: HourlySky) -> tuple[Array, Array, Array]:
-        """Direct, diffuse and reflected irradiance in each hour, W/m2. They sum to `light`."""
-        passed = self.lighting.transmissivity[sky.timeline.months]
-        solid, clear = self.responses[BUILDINGS], self.responses[TREES]
-        direct = passed * sky.direct(solid) + (1 - passed) * sky.direct(clear)
-        if self.lighting.shade_diffuse:
-            diffuse = passed * sky.diffuse(solid) + (1 - passed) * sky.diffuse(clear)
-        else:
-            diffuse = sky.diffuse(self.responses[OPEN])
+    def series(self, sky: HourlySky, glass: Array | float = 1.0) -> tuple[Array, Array, Array]:
+        """Direct, diffuse and reflected irradiance in each hour, W/m2. They sum to `light`.
+
+        `glass` is the share of each bin's light that counts. It does not apply to reflection.
+        """
+        passed, responses = (
+            self.lighting.transmissivity[sky.timeline.months],
+            self.responses * glass,
+        )
+        has_trees = (responses[BUILDINGS] != responses[TREES]).any()
+
+        def through_trees(part: Callable[[Array], Array]) -> Array:
+            clear = part(responses[TREES])
+            return clear + passed * (part(responses[BUILDINGS]) - clear) if has_trees else clear
+
+        is_shaded = self.lighting.shade_diffuse
+        diffuse = through_trees(sky.diffuse) if is_shaded else sky.diffuse(responses[OPEN])
         ghi = sky.timeline.ghi
-        return direct, diffuse, ghi * 1000 * self.light.reflected.sum() / max(ghi.sum(), 1e-9)
+        reflected = ghi * 1000 * self.light.reflected.sum() / max(ghi.sum(), 1e-9)
+        return through_trees(sky.direct), diffuse, reflected
 
     def sky_view(self) -> float:
         """The share of an even sky's light on the open horizontal that the target gets."""

@@ -10,7 +10,14 @@ import numpy as np
 
 from ..arrays import Array
 from . import perez
-from .bins import BIN_ALTITUDES_DEG, BIN_AZIMUTHS_DEG, BIN_SOLID_ANGLES_SR, angles_deg, cosines, direction
+from .bins import (
+    BIN_ALTITUDES_DEG,
+    BIN_AZIMUTHS_DEG,
+    BIN_SOLID_ANGLES_SR,
+    angles_deg,
+    cosines,
+    direction,
+)
 from .dome import ISOTROPIC
 from .timeline import STEPS_PER_HOUR, Timeline
 

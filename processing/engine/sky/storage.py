@@ -28,7 +28,7 @@ _SITE = ("latitude", "longitude", "elevation_m", "utc_offset_h", "centre_offset_
 _MOST_HEADER_BYTES = 2**16
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError,
-    RuntimeError, InputError,
+    IndexError, RuntimeError, InputError,
 )  # fmt: skip
 
 
@@ -47,6 +47,7 @@ def save_sky(path: Path, sky: Sky, *, compress: bool = False) -> None:
             "source": weather.source,
             "is_clear_sky": bool(weather.is_clear_sky),
             "has_terrain_shade": bool(weather.has_terrain_shade),
+            "valid_days": weather.valid_days and [int(day) for day in weather.valid_days],
         },
     }
     arrays = {name: getattr(sky, name) for name in _BINS}
@@ -121,6 +122,7 @@ def _read_sky(archive: zipfile.ZipFile, header: dict[str, Any]) -> Sky:
     weather = WeatherYear(
         site[0], site[1], site[2], site[3], site[4], ghi, dni, dhi, temp_air, wind_speed,
         str(about["source"]), bool(about["is_clear_sky"]), skies, bool(about["has_terrain_shade"]),
+        (int(days[0]), int(days[1])) if (days := about.get("valid_days")) else None,
     )  # fmt: skip
     period = Period.parse(header["start"], header["end"])
     return Sky(bins[0], bins[1], bins[2], latitude, longitude, weather, period, model)

@@ -73,6 +73,7 @@ def make_timeline(
     and then to give each day's horizontal beam. Scaling to each hour's beam instead would dim the
     low sun, and walls by 1 %. What the sun of this place cannot deliver counts as diffuse.
     """
+    period.require_within(weather)
     rows = np.flatnonzero(period.hour_mask)
     centres_s = weather.centres_s[rows] + (weather.longitude - longitude) / 360 * DAY_S
     sun = sun_position(centres_s[:, None] + _STEP_OFFSETS_H * HOUR_S, latitude, longitude)

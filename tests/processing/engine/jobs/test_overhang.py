@@ -8,17 +8,14 @@ from rooflux.processing.api import run
 from rooflux.processing.engine.errors import InputError
 from rooflux.processing.engine.feedback import Feedback
 from rooflux.processing.engine.sky.overhang import Overhang
-from rooflux.processing.engine.sky.storage import save_sky
 from support.climates import GREENSBORO_TMY3, greensboro
 from support.radiance import normal
-from support.skies import sky_of
+from support.skies import sky_file
 
 
 @pytest.fixture(scope="module")
 def sky(tmp_path_factory):
-    path = tmp_path_factory.mktemp("sky") / "sky.npz"
-    save_sky(path, sky_of())
-    return path
+    return sky_file(tmp_path_factory.mktemp("sky"))
 
 
 @pytest.mark.parametrize("model", [0, 1])
@@ -55,13 +52,19 @@ def test_the_lit_share_is_that_of_rays_from_the_window():
         overhang = Overhang(azimuth, projection, height, gap, width, span, offset)
         along, depth = rng.uniform((-width / 2, gap), (width / 2, gap + height), (20_000, 2)).T
         right, out, up = normal(90 - altitude, turn)
-        hits = (depth * out / up < projection) & (abs(offset + along + depth * right / up) < span / 2)
+        hits = (depth * out / up < projection) & (
+            abs(offset + along + depth * right / up) < span / 2
+        )
         ours = overhang.lit_share(normal(90 - altitude, azimuth + turn))
         assert ours == pytest.approx(1 - hits.mean(), abs=0.015)
 
 
 def test_hours_months_and_totals_agree(sky, tmp_path):
-    files = {"SERIES": tmp_path / "h.csv", "TABLE": tmp_path / "m.csv", "PICTURE": tmp_path / "p.png"}
+    files = {
+        "SERIES": tmp_path / "h.csv",
+        "TABLE": tmp_path / "m.csv",
+        "PICTURE": tmp_path / "p.png",
+    }
     totals = run("overhang", SKY=sky, PROJECTION=1, GAP=0.3, OVERHANG_WIDTH=3, **files)
     hours, months = pd.read_csv(files["SERIES"]), pd.read_csv(files["TABLE"])
     assert (len(hours), hours.time[12]) == (8760, "2019-01-01T12:30:00-05:00")

@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rooflux.processing.engine.feedback import Feedback
+from rooflux.processing.engine.jobs.dsm_stage import import_dsm
+from rooflux.processing.engine.jobs.job import Job
+from rooflux.processing.engine.jobs.work import Work
 from rooflux.processing.engine.shade import rays as rays_module
 from rooflux.processing.engine.shade.rays import Rays
 from rooflux.processing.engine.shade.scene import load_scene
 from rooflux.processing.engine.surface.frame import Site
 from rooflux.processing.engine.surface.window import Window
-from rooflux.processing.engine.feedback import Feedback
-from rooflux.processing.engine.jobs.dsm_stage import import_dsm
-from rooflux.processing.engine.jobs.job import Job
-from rooflux.processing.engine.jobs.work import Work
 from support.surfaces import EAST, NORTH, centres, scene_of, write_centred
 
 AZIMUTHS = np.arange(0, 360, 5.0)

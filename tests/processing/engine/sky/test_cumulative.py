@@ -65,7 +65,9 @@ def test_an_averaged_year_gives_the_mean_of_the_skies_behind_it():
     dull = replace(clear, dni=0 * clear.dni, dhi=clear.ghi / 3, ghi=clear.ghi / 3)
     means = {key: (vars(clear)[key] + vars(dull)[key]) / 2 for key in ("ghi", "dni", "dhi")}
     shares = np.outer([0.5, 0, 0.5], np.ones(8760))
-    skies = Skies(shares, *(np.array([vars(y)[k] for y in (dull, dull, clear)]) for k in ("dni", "dhi")))
+    skies = Skies(
+        shares, *(np.array([vars(y)[k] for y in (dull, dull, clear)]) for k in ("dni", "dhi"))
+    )
     years = (clear, dull, replace(clear, **means, skies=skies), replace(clear, **means))
     first, second, mixed, smeared = (
         by_month(build_sky(year, march, PEREZ, *place).diffuse, cosines(normal(90, 180))).sum()
@@ -93,7 +95,9 @@ def test_the_perez_sky_follows_its_equation():
     a, b, c, d, e = terms[:, 0]
     seen = normal(90 - altitudes[:, None], azimuths)
     gamma = np.arccos(np.clip(seen @ sun, -1, 1))
-    exact = (1 + a * np.exp(b / seen[..., 2])) * (1 + c * np.exp(d * gamma) + e * np.cos(gamma) ** 2)
+    exact = (1 + a * np.exp(b / seen[..., 2])) * (
+        1 + c * np.exp(d * gamma) + e * np.cos(gamma) ** 2
+    )
     assert ours == pytest.approx(exact, rel=5e-3)
 
 

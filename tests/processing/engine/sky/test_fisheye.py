@@ -18,7 +18,7 @@ def centroid(matrix):
 @pytest.mark.parametrize("conserve", [False, True])
 def test_the_published_example(conserve):
     matrix = disc(Fisheye(), 47.7, 163, 825, conserve=conserve)
-    assert 825 / DISC_SOLID_ANGLE_SR == pytest.approx(138_000, abs=500)
+    assert pytest.approx(138_000, abs=500) == 825 / DISC_SOLID_ANGLE_SR
     assert matrix.max() / PIXEL_SR == pytest.approx(138_000, abs=500)
     assert matrix.sum() / matrix.max() == pytest.approx(69.1, abs=0.2)
     assert ((matrix > 0) & (matrix < matrix.max())).sum() > 20

@@ -22,7 +22,7 @@ def sky():
 def test_a_sky_comes_back_as_it_was(sky, tmp_path, compress):
     skies = Skies(*np.random.default_rng(1).random((3, 3, 8760)))
     changes = {"wind_speed": None, "source": "Żółw.epw", "skies": skies, "has_terrain_shade": True}
-    sky = replace(sky, weather=replace(sky.weather, **changes))
+    sky = replace(sky, weather=replace(sky.weather, **changes, valid_days=(363, 1)))
     save_sky(tmp_path / "any.name", sky, compress=compress)
     loaded = load_sky(tmp_path / "any.name")
     assert is_sky_file(tmp_path / "any.name")
