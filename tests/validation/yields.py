@@ -88,7 +88,7 @@ def chain_kwh_kwp(climate, tilt, azimuth, horizon_deg=0):
     air = hours.temp_air.to_numpy(), hours.wind_speed.to_numpy()
     cell_c = pvlib.temperature.noct_sam(incident, *air, 49, 450 / 1000 / (1.762 * 1.134))
     dc = pvlib.pvsystem.pvwatts_dc(passed, cell_c, 1, -0.0037) * 0.86
-    return pvlib.inverter.pvwatts(dc, 1 / 1.2 / 0.96, 0.96).sum(), incident.sum() / 1000
+    return pvlib.inverter.pvwatts(dc, 1 / 1.2 / 0.96, 0.96).sum()
 
 
 def _against_the_chain(name, load_climate):
@@ -104,7 +104,7 @@ def _against_the_chain(name, load_climate):
             options = {"WEATHER": climate.path, "MIN_PANELS": 1, **sky, **EVERY_PANEL}
             plane = run_on_plane(folder, place, tilt, azimuth, (2.5, 2), ring, **options)[0].iloc[0]
             case = f"{name}, {tilt}°/{azimuth}°" + f", horizon {horizon_deg}°" * (horizon_deg > 0)
-            reference = chain_kwh_kwp(climate, tilt, azimuth, horizon_deg)[0]
+            reference = chain_kwh_kwp(climate, tilt, azimuth, horizon_deg)
             found.append(Row(case, reference, plane.kwh_kwp, 1.5, "kWh/kWp"))
         return found
 

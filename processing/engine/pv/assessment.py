@@ -66,9 +66,9 @@ def assess(roofs: Roofs, light: RoofLight, site: Site, cell_m: float, system: Sy
         lamp = PanelLight(roofs.cells, light, cell_m)
 
         def light_and_yield(panels: Panels) -> tuple[Array, Array]:
-            monthly = lamp.monthly_kwh_m2(panels, system, latitude)
+            monthly, added_secant = lamp.on(panels, system, latitude)
             mount = panels.tilt_deg, panels.azimuth_deg, panels.is_racked
-            return monthly, performance.kwh_per_kwp(monthly, *mount)
+            return monthly, performance.kwh_per_kwp(monthly, *mount, added_secant)
 
         monthly, kwh_kwp = light_and_yield(panels)
         kept = np.flatnonzero(kwh_kwp.sum(axis=1) >= best.kwh_kwp * system.min_yield / 100)

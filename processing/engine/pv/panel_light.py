@@ -29,13 +29,16 @@ class PanelLight:
         order = np.argsort(keys, kind="stable")
         self._sorted_keys, self._sorted_cells = keys[order], on_plane[order]
 
-    def monthly_kwh_m2(self, panels: Panels, system: System, latitude: float) -> Array:
-        """Irradiation of each panel's own plane; shape (panels, 12)."""
+    def on(self, panels: Panels, system: System, latitude: float) -> tuple[Array, Array]:
+        """Irradiation by month, shape (panels, 12), and what shade adds to its mean secant."""
+        lighting, samples = self._light.lighting, len(_UP)
         horizons = self._light.horizons.take(self._cells_under(panels).ravel())
         _add_row_shade(horizons, panels, system, latitude)
-        normals = plane_normal(panels.tilt_deg, panels.azimuth_deg).repeat(len(_UP), axis=0)
-        monthly = self._light.lighting.monthly(horizons, normals.astype(np.float32))
-        return np.asarray(monthly.reshape(-1, len(_UP), 12).mean(axis=1, dtype=float))
+        normals = plane_normal(panels.tilt_deg, panels.azimuth_deg).astype(np.float32)
+        monthly = lighting.monthly(horizons, normals.repeat(samples, axis=0))
+        shaded = lighting.mean_secant(horizons.take(slice(samples // 2, None, samples)), normals)
+        unshaded = lighting.mean_secant(Horizons.open_sky(len(normals)), normals)
+        return monthly.reshape(-1, samples, 12).mean(axis=1, dtype=float), shaded - unshaded
 
     def _cells_under(self, panels: Panels) -> Array:
         """For each sample the cell under it, or else the next one in order on the same plane."""

@@ -25,37 +25,52 @@ _AZIMUTHS_DEG = np.arange(0, 360, _AZIMUTH_STEP_DEG)
 _STEPS_PER_SUN = 4
 #: As in ``pvlib.irradiance.haydavies``, the sun counts as at least one degree high.
 _LEAST_SUN_SINE = 0.01745
+#: Glass reflects ``b (1 / cos - 1)`` of the light (``pvlib.iam.ashrae``, with its default b). Being
+#: linear, that model can follow each panel's own shade through the cumulative sky.
+_LOSS_PER_SECANT = 0.05
 
 
 @dataclass(frozen=True)
 class Performance:
     """Monthly sums of shape (tilts, azimuths, 2, 12): in full sun, and without the beam.
 
-    `light` is in kWh/m2, and the yields in kWh/kWp.
+    `light` and the part of it that has `passed` the glass are in kWh/m2, and the yields in kWh/kWp.
     """
 
     light: Array
+    passed: Array
     on_roof: Array
     on_rack: Array
 
     def kwh_per_kwp(
-        self, monthly_kwh_m2: Array, tilt_deg: Array, azimuth_deg: Array, is_racked: Array
+        self,
+        monthly_kwh_m2: Array,
+        tilt_deg: Array,
+        azimuth_deg: Array,
+        is_racked: Array,
+        added_secant: Array,
     ) -> Array:
-        """AC yield of panels that get `monthly_kwh_m2`, of shape (panels, 12)."""
+        """AC yield of panels that get `monthly_kwh_m2`, of shape (panels, 12).
+
+        `added_secant` is what shade does to the mean of 1 / cos(incidence) of their light.
+        """
         planes, plane = np.unique(
             tilt_deg + 1j * (azimuth_deg % 360 + 1000 * is_racked), return_inverse=True
         )
         at = planes.real, planes.imag % 1000
-        light = _interpolated(self.light, *at)
+        light, passed = _interpolated(self.light, *at), _interpolated(self.passed, *at)
         on_rack = (planes.imag >= 1000)[:, None, None]
         ac = np.where(on_rack, _interpolated(self.on_rack, *at), _interpolated(self.on_roof, *at))
-        ratios = ac / np.maximum(light, 1e-9)
+        ratios = ac / np.maximum(passed, 1e-9)
         sunny, dull = light[plane, 0], light[plane, 1]
         # The share of the month's light that comes while the panel has the sun.
         sunlit = np.clip((monthly_kwh_m2 - dull) / np.maximum(sunny - dull, 1e-9), 0, 1)
         weight = np.minimum(sunlit * sunny / np.maximum(monthly_kwh_m2, 1e-9), 1)
         ratio = weight * ratios[plane, 0] + (1 - weight) * ratios[plane, 1]
-        return np.asarray(monthly_kwh_m2 * ratio)
+        glass = (
+            passed[plane, 0] / np.maximum(sunny, 1e-9) - _LOSS_PER_SECANT * added_secant[:, None]
+        )
+        return np.asarray(monthly_kwh_m2 * glass.clip(0, 1) * ratio)
 
 
 def find_performance(sky: Sky, albedo: float, system: System) -> Performance:
@@ -63,7 +78,7 @@ def find_performance(sky: Sky, albedo: float, system: System) -> Performance:
     lit = np.flatnonzero(timeline.ghi > 0)
     suns, beam_w_m2, even_w_m2 = _hourly_sky(timeline, lit, sky.model)
     to_months = (timeline.months[lit, None] == np.arange(12)) / 1000
-    sums = np.empty((3, len(_TILTS_DEG), len(_AZIMUTHS_DEG), 2, 12))
+    sums = np.empty((4, len(_TILTS_DEG), len(_AZIMUTHS_DEG), 2, 12))
     for index, tilt_deg in enumerate(_TILTS_DEG.tolist()):
         normals = plane_normal(tilt_deg, _AZIMUTHS_DEG).astype(np.float32)
         cos_incidence = np.maximum(np.tensordot(normals, suns, (1, 2)), 0)
@@ -74,8 +89,8 @@ def find_performance(sky: Sky, albedo: float, system: System) -> Performance:
         incident = beam.mean(axis=1)[:, None] * with_and_without + diffuse.sum(axis=0)
         passed = (beam * transmitted(cos_incidence)).mean(axis=1)[:, None] * with_and_without
         passed = passed + transmitted_diffuse(tilt_deg) @ diffuse
-        sums[0, index] = incident @ to_months
-        for mount, on_rack in ((1, False), (2, True)):
+        sums[:2, index] = incident @ to_months, passed @ to_months
+        for mount, on_rack in ((2, False), (3, True)):
             rows = timeline.rows[lit]
             ac = ac_kw_per_kwp(incident, passed, sky.weather, rows, system, on_rack=on_rack)
             sums[mount, index] = 1000 * ac @ to_months

@@ -35,5 +35,5 @@ def find_best_plane(lighting: Lighting, performance: Performance) -> BestPlane:
     monthly = lighting.monthly(Horizons.open_sky(len(normals)), normals)
     best = [int(monthly.sum(axis=1).argmax())]
     plane = tilt_deg[best], azimuth_deg[best]
-    ac = performance.kwh_per_kwp(monthly[best], *plane, np.array([False]))
+    ac = performance.kwh_per_kwp(monthly[best], *plane, np.array([False]), np.zeros(1))
     return BestPlane(*(float(value.sum()) for value in (*plane, monthly[best], ac)))

@@ -102,6 +102,16 @@ class Lighting:
         """Hours for which the sun is in view, whatever the weather; in part through crowns."""
         return np.asarray(self._through_trees(self._sun_hours, horizons, normals).sum(axis=0))
 
+    def mean_secant(self, horizons: Horizons, normals: Array) -> Array:
+        """How obliquely the sky's light arrives: the mean of 1 / cos(incidence), by energy."""
+        passed = np.float32(self._month_shares @ self.transmissivity)
+        facing, on_plane = (
+            passed * table.seen(normals, [horizons.terrain, horizons.solid])[0]
+            + (1 - passed) * table.seen(normals, list(vars(horizons).values()))[0]
+            for table in self._facing_and_on_plane
+        )
+        return np.asarray(facing / np.maximum(on_plane, 1e-9))
+
     @cached_property
     def monthly_ghi_kwh_m2(self) -> Array:
         """Irradiation of the open horizontal plane, by month."""
@@ -159,6 +169,11 @@ class Lighting:
     @cached_property
     def _monthly_parts(self) -> tuple[Table, Table]:
         return Table(self._vectors[0]), Table(self._vectors[1])
+
+    @cached_property
+    def _facing_and_on_plane(self) -> tuple[Table, Table]:
+        whole = (self.sky.direct.sum(axis=0) + self.sky.diffuse.sum(axis=0))[None]
+        return Table(scalar_table(whole), is_scalar=True), Table(vector_table(whole))
 
     @cached_property
     def _sun_hours(self) -> Table:
