@@ -6,6 +6,7 @@ import pandas as pd
 import pvlib
 import pyproj
 import rasterio
+import shapely
 from scipy.ndimage import map_coordinates
 
 from rooflux.processing.api import run
@@ -27,6 +28,7 @@ ORDER = 35
 GROUND_M, ROOF_M, RING_DEG = 100.0, 6.0, 20.0
 #: The floor of the Vent valley, in the Ötztal Alps.
 VALLEY = Place(46.8590, 10.9140, "EPSG:32632")
+SRTM_CELL_M = 77.0
 
 
 def _light_above(climate, altitude_deg):
@@ -34,7 +36,9 @@ def _light_above(climate, altitude_deg):
     hours = climate.hours
     moments = [hours.index + pd.Timedelta(minutes=minute) for minute in range(-25, 30, 10)]
     place = climate.latitude, climate.longitude
-    sun_deg = np.array([pvlib.solarposition.ephemeris(t, *place).apparent_elevation for t in moments])
+    sun_deg = np.array(
+        [pvlib.solarposition.ephemeris(t, *place).apparent_elevation for t in moments]
+    )
     sines = np.sin(np.radians(sun_deg)).clip(min=0)
     share = (sines * (sun_deg > altitude_deg)).sum(axis=0) / sines.sum(axis=0).clip(min=1e-9)
     diffuse = hours.dhi.sum() * np.cos(np.radians(altitude_deg)) ** 2
@@ -63,8 +67,18 @@ def closed_forms(folder):
     ringed, level = _light_above(climate, RING_DEG), _light_above(climate, -1e-3)
     too_high = np.full((300, 300), GROUND_M + 15)
     return [
-        Row("Ring of mountains", ringed, roof_kwh_m2(ring(np.hypot(*centres(300, 20))), **in_metres), 1.5),
-        Row("The same, in degrees and 48 m too high", ringed, roof_kwh_m2(ring(away_m) + 48, **in_degrees), 1.5),
+        Row(
+            "Ring of mountains",
+            ringed,
+            roof_kwh_m2(ring(np.hypot(*centres(300, 20))), **in_metres),
+            1.5,
+        ),
+        Row(
+            "The same, in degrees and 48 m too high",
+            ringed,
+            roof_kwh_m2(ring(away_m) + 48, **in_degrees),
+            1.5,
+        ),
         Row("Level DEM, 15 m too high", level, roof_kwh_m2(too_high, **in_metres), 0.1),
     ]
 
@@ -72,16 +86,22 @@ def closed_forms(folder):
 def _heights_m(path, longitudes, latitudes):
     with rasterio.open(path) as dem:
         cols, rows = ~dem.transform * (np.asarray(longitudes), np.asarray(latitudes))
-        return map_coordinates(dem.read(1).astype(float), [rows - 0.5, cols - 0.5], order=1, cval=np.nan)
+        return map_coordinates(
+            dem.read(1).astype(float), [rows - 0.5, cols - 0.5], order=1, cval=np.nan
+        )
 
 
-def _marched_deg(dem, longitude, latitude, eye_m, azimuths_deg):
-    """Walk along geodesics in steps of 5 m, from just outside the cloud to 30 km."""
-    azimuths, distances_m = np.meshgrid(azimuths_deg, np.arange(350, 30_000, 5.0), indexing="ij")
+def _marched_deg(dem, longitude, latitude, eye_m, cloud_box):
+    """Walk along geodesics in steps of 5 m, from 1.5 cells of the DEM outside the cloud."""
+    azimuths, distances_m = np.meshgrid(
+        horizons.SECTOR_AZIMUTHS_DEG, np.arange(5, 30_000, 5.0), indexing="ij"
+    )
     start = np.full(azimuths.shape, longitude), np.full(azimuths.shape, latitude)
     along = pyproj.Geod(ellps="WGS84").fwd(*start, azimuths, distances_m)[:2]
-    drop_m = distances_m**2 * (1 - 0.13) / (2 * 6_371_000)
-    return np.degrees(np.arctan(np.nanmax((_heights_m(dem, *along) - drop_m - eye_m) / distances_m, axis=1)))
+    rise_m = _heights_m(dem, *along) - distances_m**2 * (1 - 0.13) / (2 * 6_371_000) - eye_m
+    near = pyproj.Proj(VALLEY.crs)(along[0][:, :200], along[1][:, :200])
+    rise_m[:, :200][shapely.contains_xy(cloud_box.buffer(1.5 * SRTM_CELL_M), *near)] = np.nan
+    return np.degrees(np.arctan(np.nanmax(rise_m / distances_m, axis=1)))
 
 
 def _delft_in_the_valley(path, floor_m):
@@ -120,7 +140,7 @@ def valley(folder):
     places = surface.frame.to_crs((cols + 0.5) / 2, (rows + 0.5) / 2, "EPSG:4326")
     marched_deg = np.array(
         [
-            _marched_deg(dem, *place, horizons.SECTOR_AZIMUTHS_DEG)
+            _marched_deg(dem, *place, shapely.box(*surface.window.bounds_m(0.5)))
             for place in zip(*places, eyes_m + found.offset_m, strict=True)
         ]
     )

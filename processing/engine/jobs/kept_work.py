@@ -13,12 +13,18 @@ from typing import Any
 from ..errors import InputError
 from ..feedback import Feedback
 from ..files.atomic import read_json, write_json
+from ..pv.prices import Prices
+from ..pv.system import System
 from ..text import tr
 from .job import Job
 
 WORK_FORMAT = 1
 #: Inputs that say how a job runs, and have no bearing on its result.
 HOW_TO_RUN = ("WORK_FOLDER", "SCHEDULER")
+#: Inputs that are applied only when the outputs are written, so that no stored work holds them.
+AFTER_THE_WORK = (*map(str.upper, vars(Prices())), "SHEET_BUILDINGS")
+#: A changed PV system redoes only the tasks that have it among their arguments.
+_NOT_FINGERPRINTED = (*HOW_TO_RUN, *AFTER_THE_WORK, *map(str.upper, vars(System())))
 _MANIFEST = "work.json"
 #: Inputs up to this size are known by their content; larger ones by their size and time.
 _MOST_HASHED_BYTES = 2**30
@@ -95,7 +101,7 @@ def _fingerprint(job: Job) -> dict[str, Any]:
     given = {
         key: value
         for key, value in job.inputs.items()
-        if value is not None and key not in HOW_TO_RUN
+        if value is not None and key not in _NOT_FINGERPRINTED
     }
     files = {key: _files_of(value) for key, value in given.items()}
     size = sum(path.stat().st_size for paths in files.values() for path in paths)

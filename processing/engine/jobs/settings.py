@@ -14,7 +14,7 @@ from ..surface.frame import Frame
 from ..surface.window import Window
 from ..text import tr
 from .job import Job
-from .kept_work import HOW_TO_RUN
+from .kept_work import AFTER_THE_WORK, HOW_TO_RUN
 
 #: The metadata item that holds the job, from which a result's surroundings can be rebuilt.
 JOB_TAG = "ROOFLUX_JOB"
@@ -41,7 +41,8 @@ def _as_text(value: Any) -> str:
 
 def task_inputs(job: Job) -> dict[str, Any]:
     """The inputs that a task may depend on; ``Job(algorithm, inputs, {})`` rebuilds the job."""
-    return {key: value for key, value in job.inputs.items() if key not in HOW_TO_RUN}
+    unused = (*HOW_TO_RUN, *AFTER_THE_WORK)
+    return {key: value for key, value in job.inputs.items() if key not in unused}
 
 
 def metres_per_height_unit(job: Job) -> float | None:

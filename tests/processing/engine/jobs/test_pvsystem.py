@@ -144,3 +144,12 @@ def test_missing_temperatures_and_a_short_period_are_said(tmp_path):
 def test_an_impossible_module_is_refused(houses):
     with pytest.raises(InputError, match="MODULE_WP"):
         run("roofsolar", POINTS=houses["POINTS"], MODULE_WP=1500)
+
+
+def test_a_work_folder_follows_new_prices_and_modules(houses, tmp_path):
+    inputs = {"POINTS": houses["POINTS"], "MIN_YIELD": 0, "WORK_FOLDER": tmp_path}
+    run("roofsolar", **inputs, MODULE_WP=300)
+    run("roofsolar", **inputs, feedback=(feedback := Feedback()), COST_PER_KWP=1)
+    run("roofsolar", **inputs, **PRICES, BUILDINGS=tmp_path / "buildings.gpkg")
+    assert "already in the work folder" in str(feedback.notes)
+    assert table_of(tmp_path / "buildings.gpkg").npv.tolist() == houses["tables"][1].npv.tolist()
