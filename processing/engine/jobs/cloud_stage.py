@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import os
 import shutil
 import statistics
@@ -62,7 +63,8 @@ def grid_cloud(job: Job, work: Work, feedback: Feedback) -> Surface:
     spills = _spill(job, work, frame, tiles, class_kinds, reading)
     if not any(spill["squares"] for spill in spills.values()):
         raise no_points(paths)
-    density = _density(work, spills, feedback.stage(tr("Measuring point density"), 0.5, 0.52))
+    measuring = feedback.stage(tr("Measuring point density"), 0.5, 0.52)
+    density = _density(work, spills, _near_extent(job, frame, SQUARE_M), measuring)
     if density < _LEAST_DENSITY:
         raise InputError(
             tr(
@@ -124,11 +126,21 @@ def _spill(
     return {name: spill for name, spill in spills.items() if "damage" not in spill}
 
 
-def _density(work: Work, spills: Spills, feedback: Feedback) -> float:
+def _near_extent(job: Job, frame: Frame, cell_m: float) -> Window | None:
+    """The cells that can bear on the results, if EXTENT limits those."""
+    extent = settings.extent_window(job, frame, cell_m)
+    return extent and extent.grown(math.ceil(SURROUNDINGS_M / cell_m))
+
+
+def _density(work: Work, spills: Spills, wanted: Window | None, feedback: Feedback) -> float:
     """The median density in a few well-filled squares, spread over the whole cloud."""
     counts: Counter[Block] = Counter()
     for spill in spills.values():
         counts.update({(row, col): count for row, col, count in spill["squares"]})
+    if wanted is not None:
+        counts = Counter({s: n for s, n in counts.items() if _touches(s, 1, wanted)})
+        if not counts:
+            raise settings.extent_misses_data()
     # Squares that hold only strays, or a sliver of the cloud, tell nothing.
     least = sum(count**2 for count in counts.values()) / counts.total() / 10
     squares = sorted(square for square, count in counts.items() if count >= least)
@@ -146,6 +158,10 @@ def _density(work: Work, spills: Spills, feedback: Feedback) -> float:
     return float(
         statistics.median(work.run("density", sample_density, arguments, feedback).values())
     )
+
+
+def _touches(block: Block, size: int, window: Window) -> bool:
+    return not Window.of_block(block, size).clipped(window).is_empty
 
 
 def _ground_flag(spill: Mapping[str, Any], class_kinds: list[int]) -> int:
@@ -206,13 +222,8 @@ def _files_by_block(job: Job, frame: Frame, plan: Plan, spills: Spills) -> dict[
             occupied.update(cells.blocks(BLOCK_CELLS))
             for block in cells.grown(int(plan.margin_m / plan.cell_m) + 2).blocks(BLOCK_CELLS):
                 files[block].add(name)
-    if (extent := settings.extent_window(job, frame, plan.cell_m)) is not None:
-        wanted = extent.grown(round(SURROUNDINGS_M / plan.cell_m))
-        occupied = {
-            block
-            for block in occupied
-            if not Window.of_block(block, BLOCK_CELLS).clipped(wanted).is_empty
-        }
+    if (wanted := _near_extent(job, frame, plan.cell_m)) is not None:
+        occupied = {block for block in occupied if _touches(block, BLOCK_CELLS, wanted)}
         if not occupied:
             raise settings.extent_misses_data()
     return {block: files[block] for block in occupied}

@@ -147,11 +147,11 @@ def _classify(
         find_ground(cloud)
     ground = filled(cloud.top(GROUND))
     if plan.completes_classes:
-        known = number(ROOF)
+        was_open = is_own & (cloud.kind & ROOF == 0)
         find_buildings(
             cloud, ground, plan.spacing_m, has_class=plan.has_buildings, in_footprint=in_footprint
         )
-        counts["recovered"] += number(ROOF) - known
+        counts["recovered"] += int(np.count_nonzero(cloud.kind * was_open & ROOF))
     find_crowns(cloud, ground)
     hide_walls(cloud, plan.spacing_m)
     counts.update(

@@ -29,7 +29,11 @@ _STEEPEST_LAND = 1.2
 #: Shares of a smooth surface that the filter must keep, and of a roof's rim that must drop.
 _LEAST_KEPT, _LEAST_DROPPING_RIM = 0.4, 0.6
 #: An island of points up to this size may be a building that was cut out by its outline.
-_LARGEST_CUT_OUT_M2 = 5000.0
+_LARGEST_CUT_OUT_M2 = 2500.0
+#: What stands on an island is a house from this size on, and no longer a roof's stair head.
+_LEAST_HOUSE_M2 = 40.0
+#: A smooth surface that crosses a cloud at least this wide is a terrace, whatever lies below it.
+_LEAST_CROSSING_M = 60.0
 _LEAST_BOX_FILL, _GENTLE_SLOPE, _LEAST_BUILT_SHARE, _LEAST_LAND_RIM = 0.95, 0.25, 0.1, 0.7
 
 
@@ -44,6 +48,7 @@ def find_ground(cloud: Cloud) -> None:
     is_ground = _survives_openings(low, cell_m)
     smooth = regions(_is_smooth(np.where(closed(known, 1), filled(low), np.nan), cell_m))
     is_land = share_by_region(smooth, known, is_ground) >= _LEAST_KEPT
+    is_land |= _crosses_cloud(smooth, known, cell_m)
     is_ground = np.where(smooth > 0, is_land[smooth] & known, is_ground)
     is_ground &= ~_is_raised(low, cell_m)
     is_ground &= ~_is_cut_out(low, is_ground, cell_m)
@@ -79,6 +84,16 @@ def _is_smooth(low: Array, cell_m: float) -> Array:
     return np.asarray((bend <= _SMOOTH_BEND_M + slope * cell_m) & (slope <= _STEEPEST_LAND))
 
 
+def _crosses_cloud(labels: Array, known: Array, cell_m: float) -> Array:
+    """For each label, whether it reaches two opposite edges of the data."""
+    crosses = np.zeros(labels.max() + 1, bool)
+    for lines, has_data in ((labels, known.any(axis=1)), (labels.T, known.any(axis=0))):
+        held = np.flatnonzero(has_data)
+        if len(held) > 2 and len(held) * cell_m >= _LEAST_CROSSING_M:
+            crosses[np.intersect1d(lines[held[1]], lines[held[-2]])] = True
+    return crosses
+
+
 def _is_raised(low: Array, cell_m: float) -> Array:
     """The surfaces, with their edges, that end in a drop along most of their rim."""
     step_m = max(_STOREY_M, 1.5 * cell_m)
@@ -107,7 +122,8 @@ def _is_cut_out(low: Array, is_ground: Array, cell_m: float) -> Array:
     is_rim = known & ~around(np.logical_and, np.pad(islands > 0, 1))[1:-1, 1:-1]
     is_level = _slope(filled(low), cell_m) < _GENTLE_SLOPE
     is_gentle = share_by_region(islands, is_ground, is_level) > 0.5
-    surrounds = share_by_region(islands, known, low > land + _STOREY_M) > _LEAST_BUILT_SHARE
+    built = share_by_region(islands, known, low > land + _STOREY_M)
+    surrounds = (built > _LEAST_BUILT_SHARE) | (built * sizes * cell_m**2 > _LEAST_HOUSE_M2)
     surrounds &= share_by_region(islands, is_rim, low < land + _STOREY_M / 2) > _LEAST_LAND_RIM
     has_walls = share_by_region(islands, known, low - around(np.fmin, low) > _STOREY_M) > 0
     rows, cols = np.nonzero(islands)
@@ -118,5 +134,5 @@ def _is_cut_out(low: Array, is_ground: Array, cell_m: float) -> Array:
         np.maximum.at(last, islands[rows, cols], places)
         box *= last - first + 1
     is_box = sizes >= _LEAST_BOX_FILL * box
-    has_ground = (is_gentle & is_box) | (surrounds & has_walls & (is_gentle | is_box))
+    has_ground = (is_gentle & is_box) | (surrounds & has_walls)
     return np.asarray(~has_ground[islands])

@@ -69,7 +69,8 @@ def survey(
 def no_points(paths: Sequence[Path]) -> InputError:
     return InputError(
         tr(
-            "{path} is empty, or holds only noise and scattered points. Choose another point cloud."
+            "{path} is empty, or holds only noise and scattered points. Check the CRS, or choose "
+            "another point cloud."
         ).format(path=names_of(paths))
     )
 

@@ -47,6 +47,15 @@ def test_ground_houses_and_trees_are_found_without_classes(tmp_path, land, retur
     assert "No building class" in gridded.log
 
 
+@pytest.mark.parametrize("land", ["level", "hillside"])
+def test_a_plot_that_was_cut_out_around_its_house_keeps_its_ground(tmp_path, land):
+    house = House(32, 32, eave=LANDS[land](39, 37) + 4)
+    cloud = scan([house], ground=LANDS[land])
+    plot = cloud[np.hypot(cloud["x"] - 32, cloud["y"] - 32) < 26]
+    gridded = grid_points(tmp_path, unclassified(plot))
+    assert iou(is_roof(gridded), true_roofs(gridded, [house])) > 0.93
+
+
 def test_a_warehouse_is_not_ground(tmp_path):
     warehouse = House(100, 100, 150, 110, eave=112, tilt_deg=2)
     gridded = grid_points(tmp_path, unclassified(scan([warehouse], 200, density=3)))
@@ -126,7 +135,7 @@ def test_footprints_vouch_for_a_narrow_roof_but_not_for_a_tree(tmp_path):
     )
     assert iou(is_roof(without), true_roofs(without, [house])) > 0.93
     assert iou(is_roof(helped), true_roofs(helped, [shed, house])) > 0.93
-    assert helped.layer("solid")[is_roof(helped)].max() < 109.3
+    assert helped.layer("solid")[is_roof(helped)].max() < 110  # the crown begins at 113 m
 
 
 def test_footprints_that_miss_the_cloud_are_refused(tmp_path):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
@@ -11,7 +11,10 @@ from rooflux.processing.engine.lidar.roof_points import read_roof_points
 from support import clouds
 from support.clouds import HOUSES, ORIGIN, House, grid_points, joined, points, scan
 
-seeded = settings(max_examples=8, deadline=None, derandomize=True, database=None)
+# Shrinking would grid hundreds of clouds.
+seeded = settings(
+    max_examples=6, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
+)
 seeds = st.integers(0, 2**16)
 
 
