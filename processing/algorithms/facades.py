@@ -7,7 +7,7 @@ from .definition.model import Algorithm, Input, Kind, Output, OutputKind, advanc
 from .definition.roof_inputs import FOOTPRINT_INPUTS
 from .definition.sky_inputs import SKY, SKY_INPUTS
 from .definition.surface_inputs import DEM, DSM_INPUTS, EXTENT, SHADE_INPUTS, WORK_INPUTS
-from .definition.weather_inputs import DOWNLOAD_WEATHER, WEATHER_INPUTS
+from .definition.weather_inputs import WEATHER_INPUTS
 
 ALGORITHM = Algorithm(
     id="facades",
@@ -21,7 +21,6 @@ ALGORITHM = Algorithm(
     ),
     inputs=(
         *map(optional, (*CLOUD_INPUTS, *DSM_INPUTS, *WEATHER_INPUTS)),
-        DOWNLOAD_WEATHER,
         advanced(SKY),
         DEM,
         *FOOTPRINT_INPUTS,

@@ -8,7 +8,7 @@ from .definition.pv_inputs import PV_INPUTS
 from .definition.pv_outputs import PV_OUTPUTS, planes_output
 from .definition.sky_inputs import SKY, SKY_INPUTS
 from .definition.surface_inputs import DEM, DSM, DSM_INPUTS, RUN_INPUTS, SHADE_INPUTS
-from .definition.weather_inputs import DOWNLOAD_WEATHER, WEATHER, WEATHER_INPUTS
+from .definition.weather_inputs import WEATHER, WEATHER_INPUTS
 
 _MAIN_INPUTS = (POINTS, DSM, WEATHER, DEM)
 _ALL_INPUTS = (
@@ -17,7 +17,6 @@ _ALL_INPUTS = (
     *SHADE_INPUTS,
     *DSM_INPUTS,
     *CLOUD_INPUTS,
-    DOWNLOAD_WEATHER,
     *WEATHER_INPUTS,
     SKY,
     *RUN_INPUTS,

@@ -10,11 +10,10 @@ from .definition.roof_inputs import FOOTPRINT_INPUTS, FOOTPRINTS, NORMAL_METHOD
 from .definition.sky_inputs import SKY, SKY_INPUTS
 from .definition.surface_inputs import DEM, EXTENT, SHADE_INPUTS, WORK_INPUTS
 from .definition.surface_outputs import MONTHLY, irradiation_raster
-from .definition.weather_inputs import DOWNLOAD_WEATHER, WEATHER, WEATHER_INPUTS
+from .definition.weather_inputs import WEATHER, WEATHER_INPUTS
 
 _MAIN_INPUTS = (POINTS, WEATHER, FOOTPRINTS, DEM)
 _ALL_INPUTS = (
-    DOWNLOAD_WEATHER,
     *CLOUD_INPUTS,
     *FOOTPRINT_INPUTS,
     *SKY_INPUTS,

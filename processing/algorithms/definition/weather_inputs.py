@@ -78,7 +78,6 @@ READING_INPUTS = (
     STAMP,
     DATE_ORDER,
 )
-WEATHER_INPUTS = (WEATHER, *READING_INPUTS)
 
 DOWNLOAD_WEATHER = Input(
     "DOWNLOAD_WEATHER",
@@ -87,6 +86,8 @@ DOWNLOAD_WEATHER = Input(
     tr("Without a weather file, sends the site's coordinates to PVGIS and uses its typical year."),
     default=False,
 )
+WEATHER_INPUTS = (WEATHER, DOWNLOAD_WEATHER, *READING_INPUTS)
+
 SOLAR_CONSTANT = Input(
     "SOLAR_CONSTANT",
     Kind.NUMBER,
