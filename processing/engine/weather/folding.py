@@ -32,3 +32,9 @@ def fold(unix_s: Array) -> Folded:
 
 def date_text(unix_s: float) -> str:
     return str(np.datetime64(int(unix_s), "s").astype("M8[D]"))
+
+
+def zone_text(utc_offset_h: float) -> str:
+    """As ISO 8601 writes it after a time, such as +05:45."""
+    hours, minutes = divmod(round(abs(utc_offset_h) * 60), 60)
+    return f"{'-' if utc_offset_h < 0 else '+'}{hours:02d}:{minutes:02d}"

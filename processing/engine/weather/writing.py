@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .folding import zone_text
 from .formats.published import PREPARED_MARK, PREPARED_VERSION, SKY_COLUMNS, TERRAIN_SHADE_MARK
 from .year import HOURS_PER_YEAR, REFERENCE_YEAR, WeatherYear
 
@@ -35,8 +36,7 @@ def write_year(path: Path, year: WeatherYear) -> None:
         "Units: W/m2 for radiation; degrees Celsius; m/s",
     ]
     stamps = np.datetime64(f"{REFERENCE_YEAR}-01-01T00:00") + 60 * np.arange(HOURS_PER_YEAR)
-    hours, minutes = divmod(round(abs(year.utc_offset_h) * 60), 60)
-    zone = f"{'-' if year.utc_offset_h < 0 else '+'}{hours:02d}:{minutes:02d}"
+    zone = zone_text(year.utc_offset_h)
     cells = ",".join("{:.4f}" if name.endswith("share") else "{:.2f}" for name in columns)
     rows = zip(stamps.astype(str), np.column_stack([*columns.values()]).tolist(), strict=True)
     lines = [
