@@ -34,7 +34,9 @@ _DECIMALS = 3
 def downloaded_weather(job: Job, feedback: Feedback, site: tuple[float, float]) -> Path:
     """The JSON of the typical year at a latitude and longitude, without terrain shade."""
     latitude, longitude = (f"{round(degrees, _DECIMALS) + 0:.{_DECIMALS}f}" for degrees in site)
-    service = job.get("SERVICE_URL") or os.environ.get("ROOFLUX_PVGIS_URL") or PVGIS_URL
+    # Only a typed option counts: other jobs can come from the metadata of someone else's layer.
+    typed = job.get("SERVICE_URL") if job.algorithm == "downloadweather" else None
+    service = typed or os.environ.get("ROOFLUX_PVGIS_URL") or PVGIS_URL
     query = urlencode({"lat": latitude, "lon": longitude, "outputformat": "json", "usehorizon": 0})
     url = f"{service.rstrip('/').removesuffix('/tmy')}/tmy?{query}"
     folder = cache_folder() / "pvgis" / hashlib.sha256(url.encode()).hexdigest()[:16]

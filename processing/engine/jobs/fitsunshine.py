@@ -18,6 +18,8 @@ from .station_stage import observations_for
 
 #: Sunshine explains far more of the radiation than this at any station that is read rightly.
 _POOR_R2 = 0.4
+#: Spreadsheets take numbers below 1e-308 for text.
+_P_DECIMALS = 300
 
 
 def run(job: Job, feedback: Feedback) -> Results:
@@ -49,8 +51,17 @@ def _write_table(path: Path, fits: Sequence[Fit], tags: dict[str, str]) -> None:
     schema = {"model": str, "term": str, **numbers, "rank": np.int32, "count": np.int32}
     with VectorWriter(path, None, None, schema=schema, metadata=tags) as writer:
         for rank, fit in enumerate(fits, 1):
-            of_model = {"model": fit.model.id, "r2": fit.r2, "f": fit.f, "p": fit.p, "rank": rank}
+            of_model = {
+                "model": fit.model.id,
+                "r2": fit.r2,
+                "f": fit.f,
+                "p": round(fit.p, _P_DECIMALS),
+                "rank": rank,
+            }
             of_model |= {"adj_r2_k": fit.clearness_r2, "count": len(fit.seen.days)}
             columns = {name: [value] * len(fit.t) for name, value in of_model.items()}
             of_terms = {"value": fit.coefficients, "std_error": fit.std_errors, "t": fit.t}
-            writer.write(None, {**columns, **of_terms, "term": fit.model.terms, "t_p": fit.t_p})
+            writer.write(
+                None,
+                {**columns, **of_terms, "term": fit.model.terms, "t_p": fit.t_p.round(_P_DECIMALS)},
+            )

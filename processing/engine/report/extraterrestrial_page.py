@@ -81,7 +81,8 @@ def write_extraterrestrial_page(
     page.paragraph(
         tr(
             "Errors are against the exact method on these dates. The published RMSE is for 2000 to "
-            "2100 at 00:00 UTC. The time is for 525,600 values, a year of minutes, on this computer."
+            "2100 at 00:00 UTC. The time is for 525,600 values, a year of minutes, on this "
+            "computer."
         )
     )
     panels = {name: error[shown] for name, error in zip(names[1:], errors[1:], strict=True)}

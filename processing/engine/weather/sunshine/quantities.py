@@ -28,7 +28,7 @@ _RADIATION_GUESSES = (
     units.JOULE,
     units.WATT,
 )
-#: How far the radiation may lie from what the sunshine suggests: in a stated unit, in a guessed one.
+#: How far the radiation may lie from what the sunshine suggests, in a stated and a guessed unit.
 _STATED_FACTOR, _GUESSED_FACTOR = 2.2, 1.5
 #: A table seldom mixes sums with daily means. This much better a fit overrules that.
 _MIXED_FACTOR = 1.25

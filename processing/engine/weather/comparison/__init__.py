@@ -1,0 +1,1 @@
+"""A modelled series against a measured one: reading, matching in time, and the figures."""

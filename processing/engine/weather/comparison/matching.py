@@ -1,0 +1,219 @@
+"""Two series on one clock, in one unit and over the same intervals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...feedback import Feedback
+from ...text import tr
+from ..folding import date_text
+from ..formats.conventions import END, MIDDLE, START
+from ..sun import DAY_S, HOUR_S
+from ..tables.units import WATT
+from .agreement import Agreement
+from .series import Series
+
+#: How much of an interval the finer series must cover: up to an hour, and beyond, where a gap
+#: could be all noon or all night.
+_LEAST_COVER, _LEAST_LONG_COVER = 0.8, 0.98
+#: Stamps this close, as a share of the finer step, mark the same moment.
+_JITTER = 0.1
+#: A reading of the stamps, or a shift, is better if it leaves under this share of the variance
+#: that the other leaves unexplained.
+_BETTER_READING, _BETTER_SHIFT = 0.98, 0.6
+_SHIFTS_H = (*(h * sign for h in (0.5, *range(1, 13)) for sign in (1, -1)),)
+#: The stamps are judged on at most this many rows.
+_MOST_TRIED_ROWS = 200_000
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The means of both series over intervals that begin at `starts_s`, on the measured clock."""
+
+    starts_s: Array
+    modelled: Array
+    measured: Array
+    step_s: float
+    utc_offset_h: float | None = None
+    unit: str = ""
+
+    def take(self, rows: Array) -> Pairs:
+        kept = {name: getattr(self, name)[rows] for name in ("starts_s", "modelled", "measured")}
+        return replace(self, **kept)
+
+    @property
+    def unexplained(self) -> float:
+        """One minus the correlation; infinite where there are too few pairs to tell."""
+        if len(self.starts_s) < 3:
+            return np.inf
+        correlation = Agreement.of(self.modelled, self.measured).correlation
+        return np.inf if correlation is None else max(1 - correlation, 1e-9)
+
+
+def matched(modelled: Series, measured: Series, least_step_s: float, feedback: Feedback) -> Pairs:
+    """Pairs over the longer of the two steps, or over `least_step_s` if that is longer still."""
+    modelled, measured, unit = _in_one_unit(modelled, measured, feedback)
+    modelled = _on_clock_of(modelled, measured, feedback)
+    tried = _shared_rows(modelled, measured)
+    positions = _positions(*tried, feedback)
+    modelled, measured = map(_from_starts, (modelled, measured), positions)
+    pairs = _pairs(modelled, measured, least_step_s)
+    if not len(pairs.starts_s):
+        raise _no_overlap(modelled, measured)
+    _warn_of_shift(*map(_from_starts, tried, positions), feedback)
+    offset_h = modelled.utc_offset_h if measured.utc_offset_h is None else measured.utc_offset_h
+    return replace(pairs, utc_offset_h=offset_h, unit=unit)
+
+
+def _in_one_unit(
+    modelled: Series, measured: Series, feedback: Feedback
+) -> tuple[Series, Series, str]:
+    """Series of one unit and step keep it. Others become W/m2, which no step changes."""
+    both = modelled, measured
+    stated = {series.unit for series in both} - {None}
+    if not stated or (len(stated) == 1 and modelled.step_s == measured.step_s):
+        return modelled, measured, next((unit.label for unit in stated if unit), "")
+    for series in both:
+        if series.unit is None and stated != {WATT}:
+            message = tr("{file} states no unit, and is read as W/m². {key} overrides this.")
+            feedback.warn(message.format(file=series.name, key=f"{series.key}_UNIT"))
+    modelled, measured = (
+        replace(each, values=(each.unit or WATT).convert(each.values, each.steps_s))
+        for each in both
+    )
+    return modelled, measured, WATT.label
+
+
+def _on_clock_of(modelled: Series, measured: Series, feedback: Feedback) -> Series:
+    if modelled.utc_offset_h is not None and measured.utc_offset_h is not None:
+        shift_s = (measured.utc_offset_h - modelled.utc_offset_h) * HOUR_S
+        # Days and months are matched by their dates, whatever the clocks.
+        is_dated = min(modelled.step_s, measured.step_s) >= DAY_S
+        return modelled if is_dated else replace(modelled, seconds=modelled.seconds + shift_s)
+    for series, other in ((modelled, measured), (measured, modelled)):
+        if other.utc_offset_h is not None and series.step_s < DAY_S:
+            message = tr(
+                "{file} states no time zone, and is read as UTC{offset:+g} like the other series. "
+                "{key} overrides this."
+            )
+            key = f"{series.key}_ZONE"
+            feedback.warn(message.format(file=series.name, offset=other.utc_offset_h, key=key))
+    return modelled
+
+
+def _shared_rows(modelled: Series, measured: Series) -> tuple[Series, Series]:
+    """The first rows of the time that both series cover."""
+    both = modelled, measured
+    margin_s = max(DAY_S, *(series.step_s for series in both))
+    first_s = max(series.seconds[0] for series in both) - margin_s
+    last_s = min(series.seconds[-1] for series in both) + margin_s
+    modelled_rows, measured_rows = (
+        np.flatnonzero((each.seconds >= first_s) & (each.seconds <= last_s)) for each in both
+    )
+    if not (modelled_rows.size and measured_rows.size):
+        raise _no_overlap(modelled, measured)
+    tried = slice(_MOST_TRIED_ROWS)
+    return modelled.take(modelled_rows[tried]), measured.take(measured_rows[tried])
+
+
+def _positions(modelled: Series, measured: Series, feedback: Feedback) -> tuple[float, float]:
+    """Where in its interval each stamp lies. What no file states is chosen by the best match."""
+    both = modelled, measured
+    readings = list(
+        product(*((START, END, MIDDLE) if s.position is None else (s.position,) for s in both))
+    )
+    # Two loggers with one habit are likelier than two habits.
+    readings.sort(key=lambda reading: reading[0] != reading[1])
+    readings = [
+        each for each in readings if _edges_meet(*map(_from_starts, both, each))
+    ] or readings
+    best = readings[0]
+    are_alike = modelled.step_s == measured.step_s and modelled.position == measured.position
+    if are_alike and best[0] == best[1]:
+        return best[0], best[1]  # stamp against stamp
+    least = np.inf
+    for reading in readings:
+        unexplained = _pairs(*map(_from_starts, both, reading), 0.0).unexplained
+        if unexplained < _BETTER_READING * least:
+            best, least = reading, unexplained
+    words = {START: tr("The start"), MIDDLE: tr("The middle, or an instant"), END: tr("The end")}
+    for series, position in zip(both, best, strict=True):
+        if series.position is None:
+            message = tr(
+                "{file} does not say what its stamps mark. The best match is {key}: {choice}."
+            )
+            key = f"{series.key}_STAMP"
+            feedback.info(message.format(file=series.name, key=key, choice=words[position]))
+    return best[0], best[1]
+
+
+def _from_starts(series: Series, position: float) -> Series:
+    return replace(series, seconds=series.seconds - position * series.steps_s, position=START)
+
+
+def _edges_meet(first: Series, second: Series) -> bool:
+    step_s = min(first.step_s, second.step_s, DAY_S)
+    phases = [np.exp(2j * np.pi * each.seconds[:1000] / step_s).mean() for each in (first, second)]
+    return bool(abs(np.angle(phases[0] * phases[1].conjugate())) < 2 * np.pi * _JITTER)
+
+
+def _pairs(modelled: Series, measured: Series, least_step_s: float) -> Pairs:
+    """Both series are stamped at their starts."""
+    coarse = modelled if modelled.step_s > measured.step_s else measured
+    starts_s, steps_s, step_s = coarse.seconds, coarse.steps_s, coarse.step_s
+    if least_step_s > step_s:
+        starts_s = np.unique(measured.seconds // least_step_s) * least_step_s
+        steps_s, step_s = np.full(len(starts_s), least_step_s), least_step_s
+    means = [_means(series, starts_s, steps_s) for series in (modelled, measured)]
+    return Pairs(starts_s, means[0], means[1], step_s).take(np.isfinite(means).all(axis=0))
+
+
+def _means(series: Series, starts_s: Array, steps_s: Array) -> Array:
+    """The mean over each interval, with rows weighted by their time in it; NaN for a gap."""
+    if series.seconds is starts_s:
+        return series.values
+    ends_s = np.minimum(series.seconds + series.steps_s, np.append(series.seconds[1:], np.inf))
+    spans_s = np.maximum(ends_s - series.seconds, 0.0)
+    edges_s = np.column_stack([series.seconds, series.seconds + spans_s]).ravel()
+
+    def within(amounts: Array) -> Array:
+        totals = np.repeat(np.append(0.0, np.cumsum(amounts)), 2)[1:-1]
+        return np.interp(starts_s + steps_s, edges_s, totals) - np.interp(starts_s, edges_s, totals)
+
+    covered_s = within(spans_s)
+    least = np.where(steps_s > HOUR_S, _LEAST_LONG_COVER, _LEAST_COVER)
+    means = within(series.values * spans_s) / np.maximum(covered_s, 1e-9)
+    return np.where(covered_s >= least * steps_s, means, np.nan)
+
+
+def _warn_of_shift(modelled: Series, measured: Series, feedback: Feedback) -> None:
+    """A wrong clock is not corrected here: that would fit the model to its own test."""
+    as_given = _pairs(modelled, measured, 0.0)
+    if as_given.step_s > HOUR_S or len(as_given.starts_s) * as_given.step_s < 2 * DAY_S:
+        return
+    left = {}
+    for hours in _SHIFTS_H:
+        feedback.stop_if_cancelled()
+        pairs = _pairs(modelled, replace(measured, seconds=measured.seconds + hours * HOUR_S), 0.0)
+        left[hours] = pairs.unexplained if 2 * len(pairs.starts_s) > len(as_given.starts_s) else 2.0
+    best_h = min(left, key=left.__getitem__)
+    if left[best_h] < min(_BETTER_SHIFT * as_given.unexplained, 0.5):
+        message = tr(
+            "With {hours:+g} h on the measured times, the correlation would be {better:.3f}. Check "
+            "the time zones, summer time and what the stamps mark."
+        )
+        feedback.warn(message.format(hours=best_h, better=1 - left[best_h]))
+
+
+def _no_overlap(*both: Series) -> InputError:
+    spans = (f"{s.name}: {date_text(s.seconds[0])} – {date_text(s.seconds[-1])}" for s in both)
+    message = tr(
+        "The series have no time in common ({spans}). If the modelled one is a typical year, set "
+        "IGNORE_YEAR."
+    )
+    return InputError(message.format(spans="; ".join(spans)))
