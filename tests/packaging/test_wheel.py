@@ -2,19 +2,14 @@
 
 import os
 import subprocess
-import sys
-
-from checkout import ROOT
 
 import rooflux
+from support.running import install_wheel
 from support.scenes import write_dsm
 
 
 def test_the_wheel_gives_the_command(tmp_path):
-    target = tmp_path / "site"
-    offline = ["--no-deps", "--no-build-isolation", "--no-index", "--no-compile", "--quiet"]
-    pip = [sys.executable, "-m", "pip", "install", *offline, "--target", target, ROOT]
-    subprocess.run(pip, check=True, cwd=tmp_path)
+    target = install_wheel(tmp_path / "site")
     names = {path.name for path in (target / "rooflux").iterdir()}
     assert names == {"__init__.py", "processing", "resources", "i18n"}
     assert not [path for path in target.rglob("*.py") if "from qgis" in path.read_text()]

@@ -46,3 +46,11 @@ def project_context():
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     return context
+
+
+def install_wheel(target):
+    """Build the wheel and install it, without its libraries, in the folder `target`."""
+    offline = ["--no-deps", "--no-build-isolation", "--no-index", "--no-compile", "--quiet"]
+    pip = [sys.executable, "-m", "pip", "install", *offline, "--target", target, ROOT]
+    subprocess.run(pip, check=True, cwd=target.parent)
+    return target

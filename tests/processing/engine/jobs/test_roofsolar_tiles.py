@@ -13,13 +13,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from checkout import ROOT
 
 from rooflux.processing.engine.errors import InputError, OutputError
 from rooflux.processing.engine.feedback import Feedback
-from rooflux.processing.engine.jobs import roofsolar
+from rooflux.processing.engine.jobs import roof_light_stage
 from support.districts import CORNER, HALL, PLACE, Result, outputs_in, solve, write_district
-from support.running import COMMAND
+from support.running import COMMAND, install_wheel
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +58,8 @@ def test_a_roof_on_a_seam_is_whole_and_the_towers_shadow_reaches_it(untiled):
     half_m2 = HALL.length_m * HALL.width_m / 2 / np.cos(np.radians(HALL.pitch_deg))
     np.testing.assert_allclose(hall.area_m2, [half_m2] * 2, rtol=0.02)
     assert hall.building.nunique() == 1
-    assert hall.shade_pct.min() > 2
+    # From the hall, the tower is 12° wide and 40° high: 1.4 % of an even sky, and the noon sun.
+    assert hall.loss_build.min() > 1.4
 
 
 def test_extent_limits_the_results_while_the_tower_outside_it_shades(points, untiled, tmp_path):
@@ -102,9 +102,11 @@ def test_changed_inputs_and_settings_are_noticed(points, untiled, tmp_path):
     assert (tmp_path / "work" / "notes.txt").read_text() == "mine"
 
 
-def test_a_full_disk_is_explained_and_keeps_the_finished_tiles(points, untiled, tmp_path, monkeypatch):
+def test_a_full_disk_is_explained_and_keeps_the_finished_tiles(
+    points, untiled, tmp_path, monkeypatch
+):
     inputs = {"POINTS": points, "TILE_SIZE": 70, "WORK_FOLDER": tmp_path / "work"}
-    save = roofsolar.save_arrays
+    save = roof_light_stage.save_arrays
 
     def save_until_full(path, arrays):
         if receipts(tmp_path / "work", "light"):
@@ -112,7 +114,7 @@ def test_a_full_disk_is_explained_and_keeps_the_finished_tiles(points, untiled, 
         save(path, arrays)
 
     with monkeypatch.context() as patch, pytest.raises(OutputError, match="disk .* is full"):
-        patch.setattr(roofsolar, "save_arrays", save_until_full)
+        patch.setattr(roof_light_stage, "save_arrays", save_until_full)
         solve(tmp_path / "out", **inputs)
     finished = receipts(tmp_path / "work")
     solve(tmp_path / "out", **inputs).assert_equals(untiled)
@@ -161,8 +163,7 @@ def cluster(tmp_path):
 
 def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(points, untiled, cluster):
     folder = cluster.folder
-    (folder / "packages" / "rooflux").symlink_to(ROOT)
-    workers = cluster.add_workers(2, folder / "packages")
+    workers = cluster.add_workers(2, install_wheel(folder / "packages"))
     inputs = {"POINTS": points, "TILE_SIZE": 30, "WORK_FOLDER": folder / "work"}
     process = start_command(folder / "out", SCHEDULER=cluster.address, **inputs)
     wait_until(lambda: receipts(folder / "work", "light"), process)
