@@ -18,7 +18,7 @@ ORDER = 20
 _PLANES = [(0, 180), *((tilt, azimuth) for tilt in (35, 90) for azimuth in (180, 0, 90, 270))]
 _WALLS = {"north": 0, "east": 90, "south": 180, "west": 270}
 _HOLZKIRCHEN = {"exp1_aug-sep": ("08-21", "09-30"), "exp2_apr-may": ("04-10", "05-18")}
-_HOLZKIRCHEN_SITE = {"LOCATION": [11.728, 47.874], "UTC_OFFSET": 1, "ALBEDO": 0.23}
+_HOLZKIRCHEN_PLACE, _HOLZKIRCHEN_ROWS_PER_HOUR = [47.874, 11.728], 6
 _ALTITUDES_DEG = np.arange(0.5, 90.1, 0.5)
 
 
@@ -79,11 +79,26 @@ def _holzkirchen_rows(folder):
         table = pd.read_csv(path, index_col=0)
         table = table[(table.index.str[5:10] >= start) & (table.index.str[5:10] <= end)]
         assert table.notna().all(axis=None)
-        options = {**_HOLZKIRCHEN_SITE, "START": start, "END": end}
-        perez, even = (_open_planes(path, walls, folder, **options, SKY_MODEL=m) for m in (0, 1))
-        for wall, ours, other in zip(_WALLS, perez, even, strict=True):
-            case, measured = f"{start} to {end}, {wall} wall", table[f"{wall}90"].sum() / 6000
-            rows.append(Row(case, measured, ours, 8, beside={"Isotropic sky": other}))
+        table.index = pd.to_datetime(table.index).tz_localize("Etc/GMT-1")
+        middles = table.shift(freq="-5min")
+        zenith = pvlib.solarposition.get_solarposition(middles.index, *_HOLZKIRCHEN_PLACE).zenith
+        table["dni"] = pvlib.irradiance.dni(middles.ghi, middles.dhi, zenith).fillna(0).to_numpy()
+        # A record that has the direct normal too is taken as it is.
+        table[["ghi", "dhi", "dni"]].to_csv(folder / "raw.csv", index_label="time")
+        options = {"LOCATION": _HOLZKIRCHEN_PLACE[::-1], "START": start, "END": end, "ALBEDO": 0.23}
+        raw = table.shift(freq="-5min"), _HOLZKIRCHEN_PLACE, walls, "perez", options["ALBEDO"]
+        others = {
+            "Isotropic sky": _open_planes(path, walls, folder, **options, SKY_MODEL=1),
+            "Diffuse as recorded": _open_planes(folder / "raw.csv", walls, folder, **options),
+            "pvlib, Perez 1990": np.divide(_by_pvlib(*raw), _HOLZKIRCHEN_ROWS_PER_HOUR),
+        }
+        ours = _open_planes(path, walls, folder, **options)
+        for index, wall in enumerate(_WALLS):
+            measured = table[f"{wall}90"].sum() / _HOLZKIRCHEN_ROWS_PER_HOUR / 1000
+            beside = {model: values[index] for model, values in others.items()}
+            rows.append(
+                Row(f"{start} to {end}, {wall} wall", measured, ours[index], 8, beside=beside)
+            )
     return rows
 
 
@@ -129,7 +144,7 @@ def _plot_disc(figure, rows, folder):
         )
     panels[0].set_ylabel("Error of the matrix's sum (%)")
     panels[0].set_yticks([0, 0.1, 1, 10, 100, 1000], ["0", "0.1", "1", "10", "100", "1000"])
-    figure.legend(handles=panels[0].lines, loc="upper center", bbox_to_anchor=(0.5, 0.9), ncols=3)
+    panels[1].legend(loc="upper right", fontsize=9, frameon=False)
 
 
 COMPARISONS = [
@@ -157,7 +172,11 @@ COMPARISONS = [
         "Measurements",
         "Pyranometers on vertical planes at 47.9° N (IEA EBC Annex 58), summed over the whole days "
         "of two experiments. `cumulativesky` reads the 10-minute global and diffuse record of the "
-        "same files, with `ALBEDO` 0.23. The files' columns and years were inferred.",
+        "same files, with `ALBEDO` 0.23. The files' columns and years were inferred. Under thick "
+        "cloud their diffuse is only 92 % of global, so the reader scales it up. That check was "
+        "prompted by this record, and its factor comes from those two columns alone. With the "
+        "diffuse as recorded, the all-weather sky takes dull hours for hazy ones and misses the "
+        "limit. pvlib's column also has it as recorded.",
         _holzkirchen_rows,
     ),
     Comparison(
