@@ -25,7 +25,7 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from rooflux.plugin.town_map import add_town_map
@@ -46,10 +46,8 @@ def write_project_and_map(folder: Path, place: str, weather: str) -> None:
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
     layout = _layout(project, layers, place, weather)
     project.layoutManager().addLayout(layout)
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = _DOTS_PER_INCH
-    exported = QgsLayoutExporter(layout).exportToImage(str(folder / "map.png"), settings)
-    if exported != QgsLayoutExporter.ExportResult.Success or not project.write():
+    picture = QgsLayoutExporter(layout).renderPageToImage(0, dpi=_DOTS_PER_INCH)
+    if not (picture.save(str(folder / "map.png")) and project.write()):
         raise SystemExit(f"The map and the project cannot be written to {folder}")
     project.clear()
     application.exitQgis()
@@ -77,6 +75,7 @@ def _layout(
         label = put(QgsLayoutItemLabel(layout), side_mm, top_mm, _SIDE_MM, height_mm)
         label.setText(text.replace("[%", "[ %"))  # a file's name is no expression
         label.setFont(font)
+        label.setHAlign(Qt.AlignmentFlag.AlignLeft)
         label.setFontColor(QColor("#23233a"))
 
     view = put(QgsLayoutItemMap(layout), _MARGIN_MM, _MARGIN_MM, width_mm, _MAP_HEIGHT_MM)
@@ -115,7 +114,7 @@ def _fill_legend(legend: QgsLayoutItemLegend, layers: Mapping[str, QgsMapLayer])
     legend.setBoxSpace(0)
     root = legend.model().rootGroup()
     root.clear()
-    titles = {"ROOFS": "Sunlight on the roof", "PANELS": "PV panel"}
+    titles = {"ROOFS": "Sunlight on the roof", "PANELS": "Panels"}
     for key, title in titles.items():
         node = root.addLayer(layers[key])
         node.setCustomProperty("legend/title-label", title)

@@ -1,16 +1,23 @@
-"""A clean QGIS profile with the plugin's ZIP unpacked in it, and none of our libraries."""
+"""A clean QGIS profile with the plugin's ZIP or this checkout in it, and none of our libraries."""
 
 import os
 import shutil
 import subprocess
 import zipfile
 
+from checkout import ROOT
+
 
 class CleanProfile:
-    def __init__(self, folder, plugin_zip):
+    def __init__(self, folder, plugin_zip=None):
         self.root, self.folder = folder, folder / "profiles" / "default"
-        with zipfile.ZipFile(plugin_zip) as archive:
-            archive.extractall(self.folder / "python" / "plugins")
+        plugins = self.folder / "python" / "plugins"
+        if plugin_zip:
+            with zipfile.ZipFile(plugin_zip) as archive:
+                archive.extractall(plugins)
+        else:  # the checkout itself, which has its kernels compiled
+            plugins.mkdir(parents=True)
+            (plugins / "rooflux").symlink_to(ROOT)
         (self.folder / "QGIS").mkdir()
         enabled = "[PythonPlugins]\nprocessing=true\nrooflux=true\n"
         (self.folder / "QGIS" / "QGIS3.ini").write_text(enabled)

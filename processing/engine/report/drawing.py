@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageColor
 
 from ..arrays import Array
-from ..palette import NO_RESULT, SUN
+from ..palette import NO_RESULT, RATING
 from .markup import Markup, data_url, tag
 
 
@@ -26,7 +26,7 @@ def colours_along(scale: tuple[str, ...], shares: Array) -> list[str]:
 
 
 #: By rating, with 0 for none.
-RATING_COLOURS = (NO_RESULT, *colours_along(SUN, np.linspace(0, 1, 5)))
+RATING_COLOURS = (NO_RESULT, *RATING)
 
 
 def svg(width: float, height: float, description: str, *children: object) -> Markup:

@@ -8,16 +8,10 @@ from collections.abc import Sequence
 from qgis.core import QgsGradientColorRamp, QgsGradientStop
 from qgis.PyQt.QtGui import QColor
 
-#: From shade to full sun, for everything that measures light.
-SUN = ("#2b2a5e", "#6d3580", "#b8456f", "#ea7440", "#fbb030", "#fde85c")
 HEIGHT = ("#26335c", "#2c6a86", "#4d9f85", "#a7c97f", "#f6f3c4")
 AMOUNT = ("#f7f4e9", "#a9cbd0", "#548fb5", "#2f528f", "#1b2150")
 #: Once round the compass from north: dark, blue in the east, light, brown in the west.
 COMPASS = ("#2c2640", "#4f86c0", "#f5f0e1", "#c2703d", "#2c2640")
-#: The same from rating 1 to 5, but grey at the poor end, where blue would look like panels.
-RATING = ("#575163", "#9a5b80", "#d96a5b", "#f9a53c", "#fde85c")
-PANEL = "#123f8c"
-NO_RESULT = "#c9ccd1"
 
 
 def ramp(colours: Sequence[str]) -> QgsGradientColorRamp:

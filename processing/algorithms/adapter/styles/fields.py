@@ -58,6 +58,7 @@ def aliases(currency: str = "") -> dict[str, str]:
         "direct": tr("Direct irradiation (kWh/m²)"),
         "diffuse": tr("Diffuse irradiation (kWh/m²)"),
         "reflected": tr("Reflected irradiation (kWh/m²)"),
+        "kwh_m2_ref": tr("Reflected irradiation (kWh/m²)"),
         "ground": tr("Reflected by the ground (kWh/m²)"),
         "soffit": tr("Reflected by the soffit (kWh/m²)"),
         "unshaded": tr("Without shade (kWh/m²)"),

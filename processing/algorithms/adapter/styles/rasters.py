@@ -19,6 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ....engine.palette import SUN
 from ....engine.text import tr
 from . import colours
 
@@ -73,7 +74,7 @@ def _monthly(layer: QgsRasterLayer) -> None:
     highest = {band: _value_range(layer, band)[1] for band in range(1, layer.bandCount() + 1)}
     band = max(highest, key=highest.__getitem__)
     top = colours.round_steps(0.0, highest[band], _ROUNDING_STEPS)[-1]
-    _scale(layer, colours.SUN, " kWh/m²", (0.0, top), band)
+    _scale(layer, SUN, " kWh/m²", (0.0, top), band)
 
 
 def _palette(layer: QgsRasterLayer, band: int, classes: Mapping[int, tuple[str, str]]) -> None:
@@ -121,10 +122,10 @@ def _normals(layer: QgsRasterLayer) -> None:
 
 
 RASTER_STYLES: dict[str, Callable[[QgsRasterLayer], None]] = {
-    "irradiation": partial(_scale, scale=colours.SUN, unit=" kWh/m²"),
-    "fisheye": partial(_scale, scale=colours.SUN, unit=" kWh/m²"),
+    "irradiation": partial(_scale, scale=SUN, unit=" kWh/m²"),
+    "fisheye": partial(_scale, scale=SUN, unit=" kWh/m²"),
     "monthly": _monthly,
-    "sun_hours": partial(_scale, scale=colours.SUN, unit=" h"),
+    "sun_hours": partial(_scale, scale=SUN, unit=" h"),
     "sky_view": partial(_scale, scale=colours.AMOUNT[::-1], unit="", limits=(0.0, 1.0)),
     "percent": partial(_scale, scale=colours.AMOUNT, unit=" %"),
     "height": partial(_scale, scale=colours.HEIGHT, unit=" m"),

@@ -22,6 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ....engine.palette import NO_RESULT, PANEL, RATING, SUN, rating_names
 from ....engine.text import tr
 from ..compat import is_null
 from . import colours
@@ -71,7 +72,7 @@ def _graduate(
     if len(labels) > 1:
         labels[0], labels[-1] = f"< {edges[1]:g}{unit}", f"> {edges[-2]:g}{unit}"
     bounds = pairwise([0.0, *edges[1:-1], _FAR_BEYOND])
-    shades = colours.spread(colours.SUN, len(labels))
+    shades = colours.spread(SUN, len(labels))
     ranges = [
         QgsRendererRange(low, high, symbol(shade), label)
         for (low, high), shade, label in zip(bounds, shades, labels, strict=True)
@@ -79,7 +80,7 @@ def _graduate(
     attribute = name
     if NULL in layer.uniqueValues(layer.fields().indexOf(name), _SAMPLE_FEATURES):
         attribute = f"coalesce({QgsExpression.quotedColumnRef(name)}, -1)"
-        ranges.append(QgsRendererRange(-1, -1, symbol(QColor(colours.NO_RESULT)), tr("No result")))
+        ranges.append(QgsRendererRange(-1, -1, symbol(QColor(NO_RESULT)), tr("No result")))
     layer.setRenderer(QgsGraduatedSymbolRenderer(attribute, ranges))
 
 
@@ -91,15 +92,12 @@ def _by_irradiation(layer: QgsVectorLayer, symbol: Callable[[QColor], QgsSymbol]
 
 
 def _by_rating(layer: QgsVectorLayer) -> None:
-    names = (tr("Poor"), tr("Fair"), tr("Good"), tr("Very good"), tr("Excellent"))
     categories = [
         QgsRendererCategory(rating, _fill(QColor(shade)), f"{rating} {name}")
-        for rating, (shade, name) in enumerate(zip(colours.RATING, names, strict=True), start=1)
+        for rating, (shade, name) in enumerate(zip(RATING, rating_names(), strict=True), start=1)
     ][::-1]
     if NULL in layer.uniqueValues(layer.fields().indexOf("rating")):
-        categories.append(
-            QgsRendererCategory("", _fill(QColor(colours.NO_RESULT)), tr("No result"))
-        )
+        categories.append(QgsRendererCategory("", _fill(QColor(NO_RESULT)), tr("No result")))
     layer.setRenderer(QgsCategorizedSymbolRenderer("rating", categories))
 
 
@@ -122,7 +120,7 @@ def _buildings(layer: QgsVectorLayer) -> None:
 
 
 def _panels(layer: QgsVectorLayer) -> None:
-    module = _fill(QColor(colours.PANEL), edge="214,226,245,255", edge_m=0.04)
+    module = _fill(QColor(PANEL), edge="214,226,245,255", edge_m=0.04)
     layer.setRenderer(QgsSingleSymbolRenderer(module))
     layer.setScaleBasedVisibility(True)
     layer.setMinimumScale(_PANELS_FROM_SCALE)
