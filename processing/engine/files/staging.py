@@ -11,6 +11,7 @@ from pathlib import Path
 from ..errors import OutputError
 from ..text import tr
 from . import geopackage
+from .ogr_names import VECTOR_SUFFIXES, refuse_misread_name
 from .scratch import scratch_folder
 
 # Statistics, overviews and indexes of a file that is replaced would misdescribe the new one.
@@ -62,6 +63,8 @@ def staged_outputs(
         staged = {}
         for key, name in paths.items():
             destination = Path(os.path.realpath(name))
+            if destination.suffix.lower() in VECTOR_SUFFIXES:
+                refuse_misread_name(destination)  # before the long work
             try:
                 _refuse_unwritable(destination, is_folder=key in folders)
                 # Inside a folder that exists: it may be a mount point, or all that is ours.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ import shapely
 from ..arrays import Array
 from ..errors import InputError, OutputError
 from ..text import tr
+from .ogr_names import refuse_misread_name
 
 _LAYER_MARK = "|layername="
 _APPENDABLE_DRIVERS = {"GPKG", "ESRI Shapefile", "SQLite"}
@@ -41,6 +43,7 @@ def read_features(source: str, fields: Sequence[str] | None = None) -> Features:
     path, _, layer = source.partition(_LAYER_MARK)
     if not Path(path).exists() and not path.startswith("/vsi"):
         raise InputError(tr("{path} does not exist. Check its name.").format(path=path))
+    refuse_misread_name(Path(path))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about measures, open rings and the like
@@ -91,9 +94,17 @@ def _chosen(path: str, columns: dict[str, Array], fields: Sequence[str]) -> dict
 
 def spreadsheet_text(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
         return "'" + value
     return value
+
+
+def _ods_text(value: Any) -> Any:
+    """Cells of this format have types, but GDAL stores text with one prefix as a formula."""
+    return "'" + value if isinstance(value, str) and value.startswith("of:=") else value
+
+
+_TEXT_GUARDS = {"CSV": spreadsheet_text, "ODS": _ods_text}
 
 
 class VectorWriter:
@@ -116,6 +127,7 @@ class VectorWriter:
         schema: Mapping[str, Any],
         metadata: Mapping[str, str] | None = None,
     ) -> None:
+        refuse_misread_name(path)
         self._path, self._geometry_type, self._crs_wkt = path, geometry_type, crs_wkt
         self._schema = {name: object if kind is str else kind for name, kind in schema.items()}
         self._metadata = dict(metadata or {})
@@ -152,8 +164,8 @@ class VectorWriter:
         ]
         nulls = [field.mask if field.mask.any() else None for field in fields]
         fields = [field.data for field in fields]
-        if self._driver == "CSV":
-            guard = np.frompyfunc(spreadsheet_text, 1, 1)
+        if self._driver in _TEXT_GUARDS:
+            guard = np.frompyfunc(_TEXT_GUARDS[self._driver], 1, 1)
             fields = [guard(field) if field.dtype == object else field for field in fields]
         try:
             pyogrio.raw.write(
@@ -162,6 +174,7 @@ class VectorWriter:
                 fields,
                 list(self._schema),
                 field_mask=nulls,
+                layer=_geopackage_layer(self._path) if self._driver == "GPKG" else None,
                 driver=self._driver,
                 geometry_type=self._geometry_type,
                 crs=self._crs_wkt if self._geometry_type else None,
@@ -185,6 +198,11 @@ class VectorWriter:
             return {}
         # The GDAL of older QGIS releases warns about GeoPackage 1.4.
         return {"dataset_options": {"VERSION": "1.2"}, "layer_metadata": self._metadata or None}
+
+
+def _geopackage_layer(path: Path) -> str:
+    """The file's name, which the format refuses if it starts with punctuation or "gpkg"."""
+    return re.sub(r"^(?=\W|gpkg)", "_", path.stem)
 
 
 def _with_nulls(column: Any, kind: Any) -> Array:
