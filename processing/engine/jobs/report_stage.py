@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
+from itertools import chain
+from pathlib import Path
+
 from ..feedback import Feedback
 from ..report.roof_map import RoofMap
 from ..report.roof_page import roof_page
@@ -14,7 +19,7 @@ from ..text import tr
 from . import settings
 from .pv_stage import Survey, prices_for, system_for
 
-_FILE_KEYS = ("POINTS", "DSM", "CANOPY", "ROOFS", "FOOTPRINTS", "DEM", "SKY")
+_FILE_KEYS = ("POINTS", "DSM", "CANOPY", "ROOFS", "FOOTPRINTS", "DEM", "WEATHER", "SKY")
 _MOST_NAMED_IDS = 20
 
 
@@ -30,12 +35,14 @@ def write_pages(survey: Survey, feedback: Feedback) -> None:
         for gatherer in gatherers:
             if gatherer:
                 gatherer.add(tables)
-    _warn_of_unmatched(choice.unmatched, feedback)
 
     study, sheets = _study(survey, feedback), []
     for building in choice.buildings:
         feedback.stop_if_cancelled()
         sheets.append(sheet(study, building))
+    # Only now, because a sheet that goes to one owner should not name other buildings.
+    _warn_of_unmatched(choice.unmatched, feedback)
+    study = _study(survey, feedback)
     if sheets_path:
         sheets_page(study, sheets).write(sheets_path)
     if report_path:
@@ -64,12 +71,23 @@ def _warn_of_unmatched(ids: list[str], feedback: Feedback) -> None:
 
 
 def _study(survey: Survey, feedback: Feedback) -> Study:
-    job, files = survey.job, {}
-    for key in _FILE_KEYS:
-        given = job.get(key) or []
-        # A page gets published, so it names the user's files but not their folders.
-        files[key] = list(map(settings.file_name, [given] if isinstance(given, str) else given))
-    plans = system_for(job), prices_for(job)
-    return Study(
-        job.inputs, files, survey.surface, survey.sky, *plans, feedback.warnings, feedback.notes
-    )
+    """Pages get published, so they name the user's files but no folder and no scheduler."""
+    job = survey.job
+    paths = {key: _as_list(job.get(key)) for key in _FILE_KEYS}
+    files = {key: list(map(settings.file_name, given)) for key, given in paths.items()}
+    others = {key: value for key, value in settings.task_inputs(job).items() if key not in paths}
+    sources = [*chain(*paths.values()), *_as_list(job.get("WORK_FOLDER"))]
+    folders = {Path(source.partition("|")[0]).parent for source in sources}
+    private = [f"{folder}{os.sep}" for folder in folders if folder.name]
+
+    def public(message: str) -> str:
+        for folder in sorted(private, key=len, reverse=True):
+            message = message.replace(folder, "")
+        return message.replace(job["SCHEDULER"], "…") if job.get("SCHEDULER") else message
+
+    said = [list(map(public, messages)) for messages in (feedback.warnings, feedback.notes)]
+    return Study(others, files, survey.surface, survey.sky, system_for(job), prices_for(job), *said)
+
+
+def _as_list(given: str | Sequence[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else list(given or ())

@@ -15,7 +15,8 @@ from .markup import Markup, tag
 from .page import INK
 
 WIDTH = 720
-_MOST_BACKDROP_PIXELS = 1600
+_LEAST_BACKDROP_PIXELS, _MOST_BACKDROP_PIXELS = 300, 1600
+#: The first is also the background of plans in resources/report/roofs.css.
 _PAPER, _GROUND, _BUILT, _TREE = (246, 247, 248), (238, 237, 232), (208, 210, 214), (190, 208, 186)
 _LEAST_BUILT_M = 2.0
 _UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
@@ -66,9 +67,14 @@ class Plan:
         matrix = f"matrix({' '.join(f'{term:.7g}' for term in terms)})"
         return bitmap(picture, kind, width=picture.width, height=picture.height, transform=matrix)
 
-    def backdrop(self) -> Markup | None:
-        """Pale ground, trees and buildings in relief; None where the view is too wide for them."""
-        corners = (_UNIT_SQUARE - 0.5) * self._size @ np.linalg.inv(self._matrix).T + self._middle_m
+    def backdrop(self, bleed: float = 1.0) -> Markup | None:
+        """Pale ground, trees and buildings in relief; None where the view is too wide for them.
+
+        It is `bleed` times as wide and as high as the view.
+        """
+        corners = (_UNIT_SQUARE - 0.5) * bleed * self._size @ np.linalg.inv(
+            self._matrix
+        ).T + self._middle_m
         view_m = (*corners.min(axis=0), *corners.max(axis=0))
         for factor in (1, *COARSE_FACTORS):
             cell_m = self._surface.cell_m * factor
@@ -94,8 +100,7 @@ class Plan:
             tag("path", d=f"M{WIDTH - 20} 26l6 18-6-4-6 4z", fill=INK),
             label(WIDTH - 20, 21, tr("N"), style="haloed strong"),
         )
-        paper = box(0, 0, WIDTH, self.height, f"rgb{_PAPER}")
-        return svg(WIDTH, self.height, description, paper, *layers, furniture)
+        return svg(WIDTH, self.height, description, *layers, furniture)
 
 
 def _relief(cell_m: float, solid: Array, canopy: Array, ground: Array) -> Image.Image:
@@ -104,4 +109,9 @@ def _relief(cell_m: float, solid: Array, canopy: Array, ground: Array) -> Image.
     along_y, along_x = np.gradient(np.fmax(solid, canopy), cell_m)
     # Lit from the upper left, as relief maps are.
     light = 1 + 0.06 * np.tanh(np.nan_to_num(along_x - along_y) / 2)
-    return Image.fromarray((colours * light[..., None]).clip(0, 255).astype(np.uint8))
+    picture = Image.fromarray((colours * light[..., None]).clip(0, 255).astype(np.uint8))
+    # Some PDF viewers enlarge a small picture in hard squares.
+    times = -(-_LEAST_BACKDROP_PIXELS // max(picture.size))
+    return picture.resize(
+        (times * picture.width, times * picture.height), Image.Resampling.BILINEAR
+    )

@@ -19,9 +19,13 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{rounded:,.{decimals}f}".replace(",", _THIN_SPACE).replace("-", "−")
 
 
+def percent(value: float, decimals: int = 0) -> str:
+    return f"{number(value, decimals)}{_THIN_SPACE}%"
+
+
 def exact(value: float) -> str:
     """A setting, with all the digits that it was given."""
-    return f"{value:,.12g}".replace(",", _THIN_SPACE)
+    return f"{value:,.9f}".rstrip("0").rstrip(".").replace(",", _THIN_SPACE).replace("-", "−")
 
 
 def scale_for(value: float, units: tuple[str, ...]) -> tuple[int, str]:

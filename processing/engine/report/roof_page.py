@@ -15,7 +15,7 @@ from .building_table import building_table
 from .drawing import RATING_COLOURS
 from .markup import Markup, joined, tag
 from .page import ORANGE, Page, facts_table
-from .quantities import facing, number
+from .quantities import facing, number, percent
 from .roof_map import RoofMap
 from .study import Study, place
 from .summary import Summary
@@ -27,7 +27,7 @@ def roof_page(study: Study, summary: Summary, roof_map: RoofMap | None) -> Page:
     """`roof_map` is None when there are no planes."""
     where = place(study.sky.latitude, study.sky.longitude)
     page = Page(
-        tr("Solar potential of the roofs"),
+        study.title or tr("Solar potential of the roofs"),
         f"{where} · {study.weather}",
         style=blocks.resource("roofs.css"),
         script=blocks.resource("sort.js"),
@@ -66,8 +66,8 @@ def _overview(study: Study, summary: Summary) -> Markup:
         ).format(area=number(totals["area_m2"]))
     else:
         text = tr(
-            "Buildings with room and light for panels: {suitable} of {assessed}. The panels would "
-            "take {usable} of the {area} m² of roof. The totals are for all of them."
+            "Panels fit on {suitable} of the {assessed} buildings that were assessed, and would "
+            "take {usable} of their {area} m² of roof. Together they come to:"
         ).format(
             suitable=number(summary.buildings_with_panels),
             assessed=number(summary.statuses[OK]),
@@ -93,7 +93,7 @@ def _map(summary: Summary, roof_map: RoofMap) -> Markup:
 
 
 def _ratings(study: Study, summary: Summary) -> Markup:
-    limits = [f"{100 * share:.0f} %" for share in RATING_SHARES]
+    limits = [percent(100 * share) for share in RATING_SHARES]
     spans = [f"< {limits[0]}", *(f"≥ {limit}" for limit in limits)]
     most_m2 = summary.by_rating[:, 1].max() or 1
     rows = (
@@ -135,11 +135,11 @@ def _sky_and_roofs(study: Study, summary: Summary) -> Markup:
     disc, direct, diffuse = charts.sky_disc(study.sky)
     sky = tr(
         "Where the light comes from, looking straight up, so east is on the left. Open, level "
-        "ground gets {light} kWh/m² {period}, {share:.0f} % of it diffuse."
+        "ground gets {light} kWh/m² {period}, {share} of it diffuse."
     ).format(
         light=number(direct + diffuse),
         period=study.period,
-        share=100 * diffuse / (direct + diffuse or 1),
+        share=percent(100 * diffuse / (direct + diffuse or 1)),
     )
     roofs = tr(
         "Which way the roofs face. They get steeper from the middle outwards. The dot is the best "
@@ -193,7 +193,12 @@ def _inputs(study: Study, summary: Summary) -> Markup:
         counts.append((tr("Without footprints"), tr("Houses that touch count as one building")))
     return columns(
         [tag("h3", tr("Data")), facts_table([*study.data_facts(), ("Rooflux", __version__)])],
-        [tag("h3", tr("Buildings")), facts_table(counts)],
+        [
+            tag("h3", tr("Buildings")),
+            facts_table(counts),
+            tag("h3", tr("Other settings")),
+            tag("p", study.other_settings(), class_="quiet settings"),
+        ],
     )
 
 

@@ -14,7 +14,7 @@ from . import blocks
 from .markup import Markup, joined, tag
 from .page import Page
 from .plan import Plan
-from .quantities import facing, number
+from .quantities import facing, number, percent
 from .sheet_choice import Building
 from .study import Study, place
 from .summary import rating_steps
@@ -22,12 +22,14 @@ from .summary import rating_steps
 #: More rows would not fit on the page, so the last one then sums the rest.
 _MOST_PLANE_ROWS = 7
 _PLAN_HEIGHT, _PLAN_MARGIN_M = 400, 2.5
+#: The plan takes the room that the text leaves, so its backdrop must reach beyond its frame.
+_PLAN_BLEED = 1.7
 _OBSTACLE_COLOUR = "#ffffff"
 
 
 def sheets_page(study: Study, sheets: Sequence[Markup]) -> Page:
     """In print only the sheets show, each of which repeats the warnings."""
-    page = Page(tr("Building sheets"), style=blocks.resource("roofs.css"))
+    page = Page(study.title or tr("Building sheets"), style=blocks.resource("roofs.css"))
     warnings = [tag("p", text, class_="warning") for text in study.warnings]
     if sheets:
         page.add(tag("div", warnings, class_="screen before-sheets"), sheets)
@@ -40,12 +42,18 @@ def sheets_page(study: Study, sheets: Sequence[Markup]) -> Page:
 def sheet(study: Study, building: Building) -> Markup:
     row = building.row
     title = tr("Building {id}").format(id=row["building"])
-    about = [tr("Solar potential of the roof")]
+    about = [study.title or tr("Solar potential of the roof")]
     if np.isfinite(row["place_m"]).all():
         site = study.surface.frame.site(*row["place_m"])
         about.append(place(site.latitude, site.longitude, decimals=5))
     rating = blocks.rating_swatch(int(rating_steps(row["rating"])))
-    header = tag("header", tag("div", tag("h2", title), tag("p", " · ".join(about))), rating)
+    header = tag(
+        "header",
+        tag(
+            "div", tag("h2", title, class_="clipped"), tag("p", " · ".join(about), class_="clipped")
+        ),
+        rating,
+    )
     if len(building.plane_outlines):
         body = _assessment(study, building)
     else:
@@ -60,9 +68,9 @@ def _assessment(study: Study, building: Building) -> Markup:
     order = np.lexsort((-planes["area_m2"], -planes["pv_kwh"]))
     listed = order if len(order) <= _MOST_PLANE_ROWS else order[: _MOST_PLANE_ROWS - 1]
     losses = blocks.shade_rows(np.array([row[name] for name in LOSS_FIELDS]), study)
-    causes = [f"{name}: {number(loss, 1)} %" for name, loss in losses if np.isfinite(loss)]
-    shade = tr("Shade takes {share} % of this roof's light.").format(
-        share=number(row["shade_pct"], 1)
+    causes = [f"{name}: {percent(loss, 1)}" for name, loss in losses if np.isfinite(loss)]
+    shade = tr("Shade takes {share} of this roof's light.").format(
+        share=percent(row["shade_pct"], 1)
     )
     months = tag("p", tr("No panels: the roof is too small or too shaded."), class_="warning")
     if row["panels"]:
@@ -88,11 +96,17 @@ def _roof_plan(study: Study, building: Building, listed: list[int]) -> Markup:
     middles_m = shapely.get_coordinates(shapely.point_on_surface(outlines[listed]))
     return plan.svg(
         tr("Roof plan with panels"),
-        plan.backdrop(),
+        plan.backdrop(_PLAN_BLEED),
         tag("path", d=plan.outlines(building.outline), fill=NO_RESULT, class_="roofs"),
         plan.rated(outlines, rating_steps(building.planes["rating"])),
         tag("path", d=obstacles, fill=_OBSTACLE_COLOUR, class_="obstacles"),
-        tag("path", d=panels, fill=PANEL, stroke_width=plan.units_per_m / 16, class_="panels"),
+        tag(
+            "path",
+            d=panels,
+            fill=PANEL,
+            stroke_width=plan.units_per_m / 16,
+            class_="panels",
+        ),
         [plan.pin(xy_m, _letter(rank)) for rank, xy_m in enumerate(middles_m)],
     )
 
@@ -120,15 +134,16 @@ def _letter(rank: int) -> str:
 
 
 def _small_print(study: Study) -> Markup:
-    facts = [(tr("Weather"), study.weather), *study.system_facts(), *study.price_facts()]
+    facts = [(tr("Weather"), study.weather), *study.light_facts()]
+    facts += [*study.system_facts(), *study.price_facts()]
     assumptions = " · ".join(f"{name}: {value}" for name, value in facts)
     warnings = None
     if study.warnings:
         lead = tr("Warnings ({count}):").format(count=len(study.warnings))
-        warnings = tag("p", tag("b", lead), " ", " ".join(study.warnings), class_="clipped")
+        warnings = tag("p", tag("b", lead), " ", " ".join(study.warnings), class_="clipped many")
     return tag(
         "div",
-        tag("p", tag("b", tr("Assumptions")), " ", assumptions),
+        tag("p", tag("b", tr("Assumptions")), " · ", assumptions),
         warnings,
         tag("p", blocks.disclaimer(), " Rooflux"),
         class_="small-print",

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,19 @@ from .quantities import exact
 
 Facts = list[tuple[str, str]]
 _MOST_NAMED_FILES = 8
+#: Inputs that the facts state in words, or that bear on no figure.
+_STATED_KEYS = {
+    *(field.name.upper() for kind in (System, Prices) for field in fields(kind)),
+    *("START", "END", "SKY_MODEL", "ALBEDO", "SHADE_DIFFUSE", "CELL_SIZE", "EVERGREEN"),
+    *("LEAF_MONTHS", "LEAF_ON_TRANSMISSIVITY", "LEAF_OFF_TRANSMISSIVITY"),
+    *("REPORT_TITLE", "SHEET_BUILDINGS", "TILE_SIZE"),
+}
+_LONGEST_SETTING = 80
 
 
 @dataclass(frozen=True)
 class Study:
-    """`inputs` are the job's. `files` holds, by key, the names of its files without folders."""
+    """`files` holds the names of the job's files by key, and `inputs` its other inputs."""
 
     inputs: Mapping[str, Any]
     files: Mapping[str, Sequence[str]]
@@ -35,6 +44,11 @@ class Study:
     prices: Prices
     warnings: Sequence[str]
     notes: Sequence[str]
+
+    @property
+    def title(self) -> str:
+        """The user's own, if any."""
+        return str(self.inputs.get("REPORT_TITLE") or "").strip()
 
     @property
     def has_dem(self) -> bool:
@@ -104,9 +118,7 @@ class Study:
     def system_facts(self) -> Facts:
         system, weather = self.system, self.sky.weather
         size = f"{exact(system.module_length)} × {exact(system.module_width)} m"
-        least_yield = tr("{share} of the best open plane's").format(
-            share=_percent(system.min_yield)
-        )
+        least_yield = tr("{share} of the best plane").format(share=_percent(system.min_yield))
         measured = tr("From the weather")
         air = f"{exact(system.air_temperature)} °C" if weather.temp_air is None else measured
         wind = f"{exact(DEFAULT_WIND_M_S)} m/s" if weather.wind_speed is None else measured
@@ -116,7 +128,7 @@ class Study:
             (tr("Edge setback"), f"{exact(system.setback)} m"),
             (tr("Least yield of a panel"), least_yield),
             (tr("Least panels in a group"), str(system.min_panels)),
-            (tr("Roofs flatter than {tilt}°").format(tilt=exact(system.flat_tilt)), self._racks()),
+            (tr("Roofs tilted up to {tilt}°").format(tilt=exact(system.flat_tilt)), self._racks()),
             (tr("System losses"), _percent(system.losses)),
             (tr("Inverter efficiency"), _percent(system.inverter_efficiency)),
             (tr("Peak power over inverter power"), exact(system.dc_ac_ratio)),
@@ -144,6 +156,14 @@ class Study:
             facts.append((tr("CO₂ of grid electricity"), f"{exact(prices.co2_per_kwh)} kg/kWh"))
         return facts
 
+    def other_settings(self) -> str:
+        """By their keys, so that no setting is missing from the page."""
+        return " · ".join(
+            f"{key}\xa0=\xa0{shorten(str(value), _LONGEST_SETTING, placeholder='…')}"
+            for key, value in self.inputs.items()
+            if value is not None and key not in _STATED_KEYS
+        )
+
     def _price(self, value: float | None) -> str:
         return (
             tr("Not given") if value is None else f"{exact(value)} {self.prices.currency}".strip()
@@ -167,7 +187,7 @@ def place(latitude: float, longitude: float, decimals: int = 3) -> str:
 
 
 def _percent(value: float) -> str:
-    return f"{exact(value)} %"
+    return f"{exact(value)}\xa0%"
 
 
 def _day(month_and_day: str) -> str:
