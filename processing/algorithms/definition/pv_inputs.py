@@ -171,7 +171,17 @@ PV_INPUTS = (
         "SHEET_BUILDINGS",
         Kind.TEXT,
         tr("Buildings that get a sheet"),
-        tr("Their ids, separated by commas. By default, the twenty with the highest yield."),
+        tr(
+            "Their ids, separated by commas; by default the twenty with the highest yield. "
+            "Without the sheets output, those named go at the end of the report."
+        ),
+        advanced=True,
+    ),
+    Input(
+        "REPORT_TITLE",
+        Kind.TEXT,
+        tr("Title of the report"),
+        tr("Such as the name of the town or the installer. The sheets carry it too."),
         advanced=True,
     ),
 )

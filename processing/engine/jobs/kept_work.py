@@ -22,7 +22,7 @@ WORK_FORMAT = 1
 #: Inputs that say how a job runs, and have no bearing on its result.
 HOW_TO_RUN = ("WORK_FOLDER", "SCHEDULER")
 #: Inputs that are applied only when the outputs are written, so that no stored work holds them.
-AFTER_THE_WORK = (*map(str.upper, vars(Prices())), "SHEET_BUILDINGS")
+AFTER_THE_WORK = (*map(str.upper, vars(Prices())), "SHEET_BUILDINGS", "REPORT_TITLE")
 #: A changed PV system redoes only the tasks that have it among their arguments.
 _NOT_FINGERPRINTED = (*HOW_TO_RUN, *AFTER_THE_WORK, *map(str.upper, vars(System())))
 _MANIFEST = "work.json"

@@ -13,8 +13,8 @@ from . import reflection
 from .horizons import Horizons
 from .table import Table, bin_solid_angles_sr, scalar_table, vector_table
 
-#: Rows of the annual table. Those named PASSED count only what passes through a crown.
-_DIRECT, _DIFFUSE, _VIEW, _OBSTACLES, _PASSED_DIRECT, _PASSED_DIFFUSE = range(6)
+#: Rows of the annual tables. Five of them fill one vector register, and a sixth would cost double.
+_DIRECT, _DIFFUSE, _VIEW, _OBSTACLES, _WITHOUT_TREES = range(5)
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,7 @@ class Lighting:
 
     def annual(self, horizons: Horizons, normals: Array) -> Light:
         """Irradiation over the whole period, by its parts and by the causes of shade."""
-        table = self._annual if horizons.canopy is None else self._annual_with_trees
-        ground = self._ground(normals)
-        unshaded = table.seen(normals)
+        ground, unshaded = self._ground(normals), self._annual.seen(normals)
 
         def parts(seen: Array) -> tuple[Array, Array, Array]:
             if not self.shade_diffuse:
@@ -63,19 +61,27 @@ class Lighting:
             bounced = reflection.reflected(ground, unshaded[_VIEW], seen[_VIEW], obstacles)
             return seen[_DIRECT], seen[_DIFFUSE], bounced
 
-        far = unshaded if horizons.terrain is None else table.seen(normals, [horizons.terrain])
-        solid = table.seen(normals, [horizons.terrain, horizons.solid])
-        direct, diffuse, reflected = parts(solid)
-        stages = [np.add.reduce(parts(seen)) for seen in (unshaded, far, solid)]
-        if horizons.canopy is not None:
-            clear = table.seen(normals, [horizons.terrain, horizons.solid, horizons.canopy])
-            direct, diffuse, reflected_by_trees = parts(clear)
-            direct = direct + solid[_PASSED_DIRECT] - clear[_PASSED_DIRECT]
-            if self.shade_diffuse:
-                diffuse = diffuse + solid[_PASSED_DIFFUSE] - clear[_PASSED_DIFFUSE]
-            passed = np.float32(self._month_shares @ self.transmissivity)
-            reflected = passed * reflected + (1 - passed) * reflected_by_trees
-        return Light(direct, diffuse, reflected, *stages)
+        open_site = far = np.add.reduce(parts(unshaded))
+        if horizons.terrain is not None:
+            far = np.add.reduce(parts(self._annual.seen(normals, [horizons.terrain])))
+        solid = [horizons.terrain, horizons.solid]
+        if horizons.canopy is None:
+            found = parts(self._annual.seen(normals, solid))
+            return Light(*found, open_site, far, np.add.reduce(found))
+        passed_table, stopped_table = self._annual_with_trees
+        passed = passed_table.seen(normals, solid)
+        direct, diffuse, reflected = parts(passed)
+        without_trees = passed[_WITHOUT_TREES] + reflected + (0 if self.shade_diffuse else diffuse)
+        above = parts(stopped_table.seen(normals, [*solid, horizons.canopy]))
+        share = np.float32(self._month_shares @ self.transmissivity)
+        return Light(
+            direct + above[0],
+            diffuse + above[1] if self.shade_diffuse else diffuse,
+            share * reflected + (1 - share) * above[2],
+            open_site,
+            far,
+            without_trees,
+        )
 
     def monthly(self, horizons: Horizons, normals: Array, annual: Light | None = None) -> Array:
         """Total irradiation by month, shape (cells, 12). Pass `annual` if it is at hand."""
@@ -157,10 +163,16 @@ class Lighting:
         return Table(self._annual_vectors)
 
     @cached_property
-    def _annual_with_trees(self) -> Table:
-        shares = np.asarray(self.transmissivity, np.float32)[None]
-        passed = [shares @ vectors for vectors in self._vectors]
-        return Table(np.concatenate([self._annual_vectors, *passed], axis=2))
+    def _annual_with_trees(self) -> tuple[Table, Table]:
+        """Of the light that passes through crowns, and of the light that they stop."""
+        whole, shares = self._annual_vectors, np.asarray(self.transmissivity, np.float32)[None]
+        passed = np.concatenate([shares @ vectors for vectors in self._vectors], axis=2)
+        light, geometry = whole[:, :, :_VIEW], whole[:, :, _VIEW:]
+        shaded = light[:, :, : 1 + self.shade_diffuse].sum(axis=2, keepdims=True)
+        return (
+            Table(np.concatenate([passed, geometry, shaded], axis=2)),
+            Table(np.concatenate([light - passed, geometry], axis=2)),
+        )
 
     @cached_property
     def _monthly_total(self) -> Table:

@@ -113,7 +113,10 @@ def _look_up(
                     for cell in range(count):
                         highest[cell] = max(highest[cell], other[cell])
         for cell in range(count):
-            for lane in range(0, width, WIDTH):
+            # On an open site, a cell gets what its neighbour on the same plane gets.
+            same = cell > 0 and len(horizons[0]) == 0 and rise_east[cell] == rise_east[cell - 1]
+            is_repeat = same and rise_north[cell] == rise_north[cell - 1]
+            for lane in range(0, 0 if is_repeat else width, WIDTH):
                 even = odd = spread(0)
                 for sector in range(0, SECTORS, 2):
                     entry, following = sector * 256 + levels[sector, cell], levels[sector + 1, cell]

@@ -113,7 +113,7 @@ def test_a_full_disk_is_explained_and_keeps_the_finished_tiles(
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
         save(path, arrays)
 
-    with monkeypatch.context() as patch, pytest.raises(OutputError, match="disk .* is full"):
+    with monkeypatch.context() as patch, pytest.raises(OutputError, match=r"disk .* is full"):
         patch.setattr(roof_light_stage, "save_arrays", save_until_full)
         solve(tmp_path / "out", **inputs)
     finished = receipts(tmp_path / "work")
