@@ -31,6 +31,7 @@ from ..surface.window import Block, Window, block_name
 from ..text import tr
 from . import settings
 from .job import Job
+from .rehearsal import rehearse
 from .work import Work
 
 #: Buildings and trees farther than this from EXTENT stand too low to shade it.
@@ -59,6 +60,7 @@ def grid_cloud(job: Job, work: Work, feedback: Feedback) -> Surface:
         z_unit_m=_Z_UNITS_M[int(job.get("Z_UNIT", 0))],
         skip_damaged=job.get("SKIP_BAD_TILES", False),
     )
+    rehearse(job, frame, tiles)
     reading = feedback.stage(tr("Reading points"), 0.0, 0.5)
     spills = _spill(job, work, frame, tiles, class_kinds, reading)
     if not any(spill["squares"] for spill in spills.values()):

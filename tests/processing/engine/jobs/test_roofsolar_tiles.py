@@ -16,7 +16,7 @@ import shapely
 
 from rooflux.processing.engine.errors import InputError, OutputError
 from rooflux.processing.engine.feedback import Feedback
-from rooflux.processing.engine.jobs import roof_light_stage
+from rooflux.processing.engine.jobs import rehearsal, roof_light_stage
 from support.districts import CORNER, HALL, PLACE, Result, outputs_in, solve, write_district
 from support.running import COMMAND, install_wheel
 
@@ -119,6 +119,14 @@ def test_a_full_disk_is_explained_and_keeps_the_finished_tiles(
     finished = receipts(tmp_path / "work")
     solve(tmp_path / "out", **inputs).assert_equals(untiled)
     assert finished.items() < receipts(tmp_path / "work").items()
+
+
+def test_bad_weather_stops_a_large_run_before_any_point_is_decoded(points, tmp_path, monkeypatch):
+    monkeypatch.setattr(rehearsal, "LONG_READ_BYTES", 0)
+    (tmp_path / "site.epw").write_text("<html>Not found</html>")
+    with pytest.raises(InputError, match=r"site\.epw"):
+        solve(tmp_path, POINTS=points, WEATHER=tmp_path / "site.epw", WORK_FOLDER=tmp_path / "work")
+    assert not receipts(tmp_path / "work")
 
 
 class Cluster:
