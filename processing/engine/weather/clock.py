@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..feedback import Feedback
 from ..text import tr
-from .clock_fit import ClockFit, fit_clock
+from .clock_fit import CLOSURE_ERROR_S, ClockFit, fit_clock
 from .formats.conventions import END, MIDDLE, START, ReadOptions
 from .geometry import zone_of
 from .light_columns import LIGHT_ROLES
@@ -17,12 +17,10 @@ from .record import Record
 from .sun import DAY_S, HOUR_S
 from .tables.source import file_error
 
-#: How far the fitted time may lie from a clock that is right. Morning fog, afternoon clouds and
-#: hills move the fit by minutes, so the more a file states, the more it takes to overrule it.
-_STATED_TOLERANCE_S = 20 * 60.0
-_GUESSED_TOLERANCE_S = 7 * 60.0
-#: Where the three components close, they give the time to about a minute.
-_PRECISE_TOLERANCE_S = 4 * 60.0
+#: The misfit that it takes to overrule a stated convention, beyond the fit's own error.
+_STATED_MARGIN_S = 13 * 60.0
+#: Standard times that are not whole hours from UTC.
+_ODD_ZONES_H = (-9.5, -3.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5, 10.5)
 
 
 @dataclass(frozen=True)
@@ -75,51 +73,49 @@ def checked_clock(
             raise file_error(record.name, cause)
         return Clock(offset_h, position, lag_s)
 
-    is_stated = offset_h is not None and position is not None
-    is_trusted = is_stated and (stated.is_published or not fit.is_precise)
-    tolerance_s = _PRECISE_TOLERANCE_S if fit.is_precise else _GUESSED_TOLERANCE_S
     zones_h = _zones_h(offset_h, site[1])
-    positions = _positions(position, record)
-    declared = [
-        Clock(zones_h[0], each, lag_s) for each in positions[: 3 if position is None else 1]
-    ]
-    clock = min(declared, key=lambda clock: abs(_misfit_s(clock, fit, record)))
-    misfit_s = _misfit_s(clock, fit, record)
-    if offset_h is not None and abs(misfit_s) <= (
-        _STATED_TOLERANCE_S if is_trusted else tolerance_s
-    ):
+    positions = _positions(position, record)[: 3 if options.position is None else 1]
+    declared = [Clock(zones_h[0], each, lag_s) for each in positions if position in (None, each)]
+    if offset_h is not None:
+        fit = min(
+            fit.levels(),
+            key=lambda level: round(abs(_nearest(declared, level, record)[1]) / HOUR_S),
+        )
+    clock, misfit_s = _nearest(declared, fit, record)
+    is_trusted = position is not None and (stated.is_published or fit.error_s > CLOSURE_ERROR_S)
+    if offset_h is not None and abs(misfit_s) <= fit.error_s + is_trusted * _STATED_MARGIN_S:
         feedback.info(tr("The clock fits the sun: {clock}.").format(clock=clock))
         return _with_summer_time(clock, fit, feedback)
 
-    found = _fitting_clock(fit, record, zones_h, positions, lag_s, tolerance_s, is_trusted)
-    minutes = round(misfit_s / 60)
-    if options.utc_offset_h is not None:
+    found = _fitting_clock(fit, record, zones_h, positions, lag_s, is_trusted)
+    facts = {"clock": clock, "minutes": round(misfit_s / 60), "found": found}
+    if options.utc_offset_h is not None and (
+        options.position is not None or abs(misfit_s) > fit.error_s + _STATED_MARGIN_S
+    ):
         message = tr(
             "As you set it, the clock ({clock}) is {minutes:+d} min off the sun, which fits "
             "{found}. Your setting is used."
         )
-        if abs(misfit_s) > _STATED_TOLERANCE_S:
-            feedback.warn(message.format(clock=clock, minutes=minutes, found=found))
+        feedback.warn(message.format(**facts))
         return _with_summer_time(clock, fit, feedback)
     if offset_h is None:
-        feedback.info(
-            tr("The file states no UTC offset. The sun fits {found}.").format(found=found)
-        )
+        feedback.info(tr("The file states no UTC offset. The sun fits {found}.").format(**facts))
     else:
         message = tr(
             "The clock was corrected by {minutes:+d} min. The file suggests {clock}, but the sun "
             "fits {found}. UTC_OFFSET and STAMP override this."
         )
-        feedback.warn(message.format(clock=clock, minutes=minutes, found=found))
+        feedback.warn(message.format(**facts))
     return _with_summer_time(found, fit, feedback)
 
 
 def _zones_h(stated_h: float | None, longitude: float) -> list[float]:
-    """Likeliest first. Whole hours off the stated zone come before any other zone."""
+    """Likeliest first, since several can give the same instants."""
     local_h = zone_of(longitude)
     first_h = local_h if stated_h is None else stated_h
     others_h = sorted((first_h + hours for hours in range(-12, 13)), key=lambda h: abs(h - first_h))
-    return [first_h, 0.0, local_h, *others_h]
+    odd_h = [zone_h for zone_h in _ODD_ZONES_H if abs(zone_h - longitude / 15) < 1]
+    return [first_h, 0.0, local_h, *odd_h, *others_h]
 
 
 def _positions(stated: float | None, record: Record) -> list[float]:
@@ -129,8 +125,12 @@ def _positions(stated: float | None, record: Record) -> list[float]:
     return list(dict.fromkeys([stated, START, END, MIDDLE]))
 
 
-def _misfit_s(clock: Clock, fit: ClockFit, record: Record) -> float:
-    return float((fit.shift_s - clock.shift_s(record.step_s) + DAY_S / 2) % DAY_S - DAY_S / 2)
+def _nearest(clocks: list[Clock], fit: ClockFit, record: Record) -> tuple[Clock, float]:
+    """The first clock that is nearest to the fit, and how much later the sun fits."""
+    misfits_s = np.array([fit.shift_s - clock.shift_s(record.step_s) for clock in clocks])
+    misfits_s = (misfits_s + DAY_S / 2) % DAY_S - DAY_S / 2
+    best = np.abs(misfits_s).round().argmin()
+    return clocks[best], float(misfits_s[best])
 
 
 def _fitting_clock(
@@ -139,21 +139,17 @@ def _fitting_clock(
     zones_h: list[float],
     positions: list[float],
     lag_s: float,
-    tolerance_s: float,
     is_trusted: bool,
 ) -> Clock:
     """The usual clock nearest to the fit. Where none is near, the rest becomes its lag."""
-
-    def nearest(clocks: list[Clock]) -> tuple[Clock, float]:
-        best = min(clocks, key=lambda clock: round(abs(_misfit_s(clock, fit, record))))
-        return best, _misfit_s(best, fit, record)
-
     if is_trusted:
-        clock, misfit_s = nearest([Clock(zone_h, positions[0], lag_s) for zone_h in zones_h])
-        if abs(misfit_s) <= 0.75 * _STATED_TOLERANCE_S:
+        clocks = [Clock(zone_h, positions[0], lag_s) for zone_h in zones_h]
+        clock, misfit_s = _nearest(clocks, fit, record)
+        if abs(misfit_s) <= fit.error_s + _STATED_MARGIN_S:
             return clock
-    clock, misfit_s = nearest([Clock(zone_h, each) for zone_h in zones_h for each in positions])
-    if abs(misfit_s) <= tolerance_s:
+    clocks = [Clock(zone_h, each) for zone_h in zones_h for each in positions]
+    clock, misfit_s = _nearest(clocks, fit, record)
+    if abs(misfit_s) <= fit.error_s:
         return clock
     return replace(clock, lag_s=60.0 * round(misfit_s / 60))
 

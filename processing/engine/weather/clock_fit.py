@@ -25,20 +25,34 @@ _LEAST_DAYS = 3
 #: clock is taken to change only where a week or so agrees; no one day can outweigh the others.
 _CHANGE_COST = 0.2
 _WORST_DAY = 0.15
+_EDGE_REACH_S = 1500.0
+#: More days than this add nothing to the minutes.
+_EDGE_DAYS = 800
+#: Bounds on the error, from twelve real years: what a climate adds, and one day's clouds.
+_CLIMATE_ERROR_S, _DAY_ERROR_S = 300.0, 2400.0
+CLOSURE_ERROR_S = 240.0
 #: Closure between the three components fixes the time to a minute, where it is this tight.
-_CLOSURE_ERROR = 0.02
-_CLOSURE_REACH_S = 720.0
+_TIGHT_CLOSURE = 0.02
+_CLOSURE_REACH_S = 960.0
 
 
 class ClockFit(NamedTuple):
     """Row i stands for the instant ``stamp + shift_s + extra_hours[i]`` hours in UTC.
 
-    `extra_hours` is 0 in standard time and -1 in summer time. `shift_s` is known modulo a day.
+    `extra_hours` is 0 in standard time and -1 in summer time. `shift_s` is known modulo a day,
+    and to within `error_s`.
     """
 
     shift_s: float
     extra_hours: Array
-    is_precise: bool
+    error_s: float
+
+    def levels(self) -> list[ClockFit]:
+        """This fit, counted from each whole hour that the clock shows; the latest hour first."""
+        return [
+            ClockFit(self.shift_s + hour * HOUR_S, self.extra_hours - hour, self.error_s)
+            for hour in np.unique(self.extra_hours)[::-1].tolist()
+        ]
 
 
 def fit_clock(
@@ -58,18 +72,19 @@ def fit_clock(
     trials = np.arange(_TRIAL_HOURS * _TRIALS_PER_HOUR)
     trials_s = rough_s + (trials - len(trials) // 2) * _TRIAL_STEP_S
     misfits = _misfits(thin_s[known], step_s, brightness[known], day_of_row, trials_s, site)
-    if np.count_nonzero(misfits.any(axis=1)) < _LEAST_DAYS:
+    if (sunny_days := np.count_nonzero(misfits.any(axis=1))) < _LEAST_DAYS:
         return None
     hours, phase = _best_hours(misfits)
-    centres = hours * _TRIALS_PER_HOUR + phase
-    around = np.clip(centres[:, None] + [-1, 0, 1], 0, len(trials) - 1)
-    before, best, after = np.take_along_axis(misfits, around, axis=1).sum(axis=0)
-    between = np.clip((before - after) / max(2 * (before - 2 * best + after), 1e-12), -1, 1)
-    shift_s = float(trials_s[hours.max() * _TRIALS_PER_HOUR + phase] + between * _TRIAL_STEP_S)
+    shift_s = float(trials_s[hours.max() * _TRIALS_PER_HOUR + phase])
     row_days = np.searchsorted(days, (stamps_s + midnight_s) // DAY_S).clip(max=len(days) - 1)
     extra_hours = (hours - hours.max()).astype(np.int8)[row_days]
-    closing_s = _closing_shift_s(thin_s + shift_s + extra_hours[kept] * HOUR_S, thin, site)
-    return ClockFit(shift_s + (closing_s or 0.0), extra_hours, closing_s is not None)
+    utc_s = thin_s + extra_hours[kept] * HOUR_S + shift_s
+    edge_s = _edge_shift_s(utc_s[known], step_s, brightness[known], site)
+    closing_s = _closing_shift_s(utc_s + edge_s, thin, site)
+    if closing_s is not None:
+        return ClockFit(shift_s + edge_s + closing_s, extra_hours, CLOSURE_ERROR_S)
+    error_s = _CLIMATE_ERROR_S + _DAY_ERROR_S / np.sqrt(sunny_days)
+    return ClockFit(shift_s + edge_s, extra_hours, float(error_s))
 
 
 def _brightness(light: Mapping[str, Array]) -> Array:
@@ -101,7 +116,7 @@ def _misfits(
     energy = np.bincount(day_of_row, brightness)
     misfits = np.empty((len(energy), len(trials_s)))
     for trial, shift_s in enumerate(trials_s - trials_s.mean()):
-        height = sum(np.maximum(path.height(shift_s + part * step_s), 0) for part in (-0.25, 0.25))
+        height = _mean_height(path, shift_s, step_s)
         shared = np.bincount(day_of_row, root * np.sqrt(height))
         misfits[:, trial] = 1 - shared**2 / np.maximum(
             energy * np.bincount(day_of_row, height), 1e-9
@@ -129,6 +144,39 @@ def _best_hours(misfits: Array) -> tuple[Array, int]:
     return hours, phase
 
 
+def _edge_shift_s(
+    utc_s: Array, step_s: float, brightness: Array, site: tuple[float, float]
+) -> float:
+    """The further shift that fits dawn and dusk best.
+
+    Mornings and afternoons get scales of their own, so that a climate of afternoon clouds is not
+    taken for a clock that is late.
+    """
+    half_days = ((utc_s + site[1] / 360 * DAY_S) // (DAY_S / 2)).astype(int)
+    chosen = (half_days // 2) % (len(np.unique(half_days)) // (2 * _EDGE_DAYS) + 1) == 0
+    chosen |= np.count_nonzero(chosen) < 1000
+    path = SunPath.at(utc_s[chosen], *site)
+    groups = np.unique(half_days[chosen], return_inverse=True)[1]
+    at_night = brightness[chosen][path.height() < -0.25]
+    zero_w_m2 = np.median(at_night) if at_night.size else 0.0
+    root = np.sqrt(np.maximum(brightness[chosen] - zero_w_m2, 0))
+    energy = np.bincount(groups, root**2)
+    trials_s = np.arange(-_EDGE_REACH_S, _EDGE_REACH_S + 1, _TRIAL_STEP_S / 2)
+    fits = []
+    for shift_s in trials_s:
+        height = np.sqrt(_mean_height(path, shift_s, step_s))
+        scale = np.maximum(energy * np.bincount(groups, height**2), 1e-9)
+        fits.append(np.sum(np.bincount(groups, root * height) ** 2 / scale))
+    best = int(np.clip(np.argmax(fits), 1, len(fits) - 2))
+    before, top, after = fits[best - 1 : best + 2]
+    between = np.clip((after - before) / max(2 * (2 * top - before - after), 1e-12), -1, 1)
+    return float(trials_s[best] + between * _TRIAL_STEP_S / 2)
+
+
+def _mean_height(path: SunPath, shift_s: float, step_s: float) -> Array:
+    return sum(np.maximum(path.height(shift_s + part * step_s), 0) for part in (-0.25, 0.25)) / 2
+
+
 def _closing_shift_s(
     utc_s: Array, light: Mapping[str, Array], site: tuple[float, float]
 ) -> float | None:
@@ -147,4 +195,4 @@ def _closing_shift_s(
     errors = np.abs(ratios - np.median(ratios, axis=1, keepdims=True)).mean(axis=1)
     best = int(errors.argmin())
     is_inside = 0 < best < len(trials_s) - 1
-    return float(trials_s[best]) if is_inside and errors[best] < _CLOSURE_ERROR else None
+    return float(trials_s[best]) if is_inside and errors[best] < _TIGHT_CLOSURE else None

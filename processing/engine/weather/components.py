@@ -12,11 +12,12 @@ from ..text import tr
 from .geometry import SunPath
 from .hours import Hours
 from .light_columns import LIGHT_ROLES
+from .shadow_band import corrected_diffuse
 from .sun import HOUR_S
 from .tables.source import file_error
 
 #: Direct normal is kept where the summed error of its closure is below this share of the beam.
-_MOST_CLOSURE_ERROR = 0.06
+_MOST_CLOSURE_ERROR = 0.04
 #: One hour fails to close beyond this many W/m2 plus this share of its global irradiance.
 _HOUR_CLOSURE_W_M2, _HOUR_CLOSURE_SHARE = 50.0, 0.15
 #: Dividing by a lower sun than 2 degrees would turn noise into a beam.
@@ -30,6 +31,8 @@ def completed(hours: Hours, feedback: Feedback) -> Hours:
     ghi, dni, dhi, beam = (light.get(role, unknown) for role in ("ghi", "dni", "dhi", "bhi"))
     dhi, dni = _unless_dead(dhi, ghi, feedback), _unless_dead(dni, ghi, feedback)
     _refuse_swapped(hours, ghi, dhi)
+    if np.isnan(_first_known(dni, beam)).all():  # nothing else vouches for the diffuse sensor
+        dhi = corrected_diffuse(ghi, dhi, hours.sun, feedback)
     beam = _first_known(beam, dni * _sunlit_height(hours.sun))
     if "ghi" not in light:
         feedback.info(tr("Global radiation is the sum of the file's direct and diffuse."))

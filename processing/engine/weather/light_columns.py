@@ -49,6 +49,7 @@ def weather_columns(table: Table, options: ReadOptions) -> dict[str, Column]:
     found: dict[str, Column] = {}
     for role in (*LIGHT_ROLES, "temp_air", "wind_speed", *SKY_COLUMNS):
         rivals = [c for c in table.columns if c.role == role and c.index not in taken]
+        rivals = [column for column in rivals if not column.is_guess] or rivals
         if role == "ghi" and role not in named:
             rivals = _one_global(table, rivals)
         if rivals:

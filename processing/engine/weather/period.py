@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..text import tr
-from .year import DAYS_IN_MONTH, DAYS_PER_YEAR, MONTH_OF_DAY, MONTH_START_DAY
+from .year import DAYS_IN_MONTH, DAYS_PER_YEAR, MONTH_OF_DAY, MONTH_START_DAY, WeatherYear
 
 _MONTH_DAY = re.compile(r"(?:\d{4}-|--)?(\d{1,2})[-–](\d{1,2})")
 
@@ -62,6 +62,15 @@ class Period:
     def days_by_month(self) -> Array:
         """How many of the period's days fall in each of the twelve months."""
         return np.bincount(MONTH_OF_DAY[self.days], minlength=12)
+
+    def require_within(self, weather: WeatherYear) -> None:
+        """Outside its valid days, the weather of a short record is mere filling."""
+        valid = Period(*weather.valid_days) if weather.valid_days else Period()
+        if np.any(self.day_mask & ~valid.day_mask):
+            message = tr("{source} holds only {start} to {end}. Keep START and END within that.")
+            raise InputError(
+                message.format(source=weather.source, start=valid.start, end=valid.end)
+            )
 
     @property
     def start(self) -> str:

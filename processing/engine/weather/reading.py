@@ -108,6 +108,7 @@ def _from_series(
     skies = None
     if means.keys() >= set(SKY_COLUMNS):
         skies = Skies(*np.nan_to_num([means[key] for key in SKY_COLUMNS]).reshape(3, 3, -1))
+    is_short = gaps.shortage(means["ghi"], sun, Period()) is not None
     year = WeatherYear(
         *site,
         record.conventions.elevation_m or 0.0,
@@ -118,6 +119,7 @@ def _from_series(
         wind_speed=wind_speed,
         source=record.name,
         skies=skies,
+        valid_days=(period.first_day, period.last_day) if is_short else None,
     )
     return year, gaps.missing_daylight(means["ghi"], sun)
 

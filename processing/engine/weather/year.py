@@ -68,6 +68,8 @@ class WeatherYear:
         For models that are not linear in the light; None where each hour is one real sky.
     has_terrain_shade
         True when the source may already have applied the horizon of the surrounding terrain.
+    valid_days
+        The first and last day that a short record stands for; None if it covers the year.
     """
 
     latitude: float
@@ -84,6 +86,7 @@ class WeatherYear:
     is_clear_sky: bool = False
     skies: Skies | None = None
     has_terrain_shade: bool = False
+    valid_days: tuple[int, int] | None = None
 
     @property
     def centres_s(self) -> Array:

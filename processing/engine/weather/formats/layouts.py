@@ -17,8 +17,9 @@ from ..tables.spellings import month_number
 from ..tables.table import Line, Table
 from ..tables.units import WATT
 from .conventions import END, MIDDLE, Conventions
-from .titles import checked_site, stated_number
+from .titles import checked_site, decimal, stated_number
 
+_MONTHS = list(range(1, 13))
 _EPW_FIELDS = 35
 _EPW_ROLES = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "temp_air", 21: "wind_speed"}
 _EPW_LIGHT = {13: "ghi", 14: "dni", 15: "dhi"}
@@ -32,7 +33,7 @@ def epw_table(name: str, head: list[Line], rest: Rows) -> tuple[Table, Conventio
     header_line, periods = keyed["DATA PERIODS"]
     location_line, location = keyed["LOCATION"]
     # Counted from the end, since names of places can hold commas.
-    numbers = [parse_number(cell, ".") for cell in location if cell.strip()][-4:]
+    numbers = [decimal(cell) for cell in location if cell.strip()][-4:]
     latitude, longitude, offset_h, elevation_m = [None] * (4 - len(numbers)) + numbers
     site = checked_site(latitude, longitude)
     if site is None or offset_h is None or not -12 <= offset_h <= 14:
@@ -59,9 +60,9 @@ def epw_table(name: str, head: list[Line], rest: Rows) -> tuple[Table, Conventio
     lag_h = stated_number("irradiance time offset", text)
     if lag_h is not None or ("ecmwf/era" in text and "unknown" in text):
         # Whatever zone the header names, hour 1 is 00:00 UTC, and the offset counts from 01:00.
-        lag_s = (-1.0 if lag_h is None else lag_h) * HOUR_S
+        offset_h, lag_s = (1.0, 0.0) if lag_h is None else (0.0, lag_h * HOUR_S)
         return table, Conventions(
-            "PVGIS EPW", site, elevation_m, 0.0, MIDDLE, lag_s, lag_h is not None, True
+            "PVGIS EPW", site, elevation_m, offset_h, MIDDLE, lag_s, lag_h is not None, True
         )
     # Minutes count within the hour that ends at the hour's number.
     lag_s = -HOUR_S if is_sub_hourly else 0.0
@@ -120,9 +121,17 @@ def months_down(head: list[Line]) -> list[Line] | None:
     for row, (line, cells) in enumerate(filled):
         if len(cells) < 12:
             continue
-        months = [month_number(cell) if len(cell) < 12 else None for cell in cells]
-        if 1 in months and months[(first := months.index(1)) :][:12] == list(range(1, 13)):
+        months = [_month_of(cell) for cell in cells]
+        first = months.index(1) if 1 in months else 0
+        if months[first : first + 12] == _MONTHS and 13 not in months:
             return [*filled[:row], *_unpivot(line, cells[:first], filled[row + 1 :])]
+    if len(filled) == 12 and all(len(cells) == 2 for _, cells in filled):
+        if [_month_of(cells[0]) for _, cells in filled] == _MONTHS:
+            return [(filled[0][0], ["month", "value"]), *filled]
+        if all(
+            "".join(cells).strip().isdecimal() and int(cells[0] or 0) < 1800 for _, cells in filled
+        ):
+            filled = [(line, [",".join(cells)]) for line, cells in filled]  # decimal commas
     values = [(line, cell) for line, cells in filled for cell in cells if cell.strip()]
     if len(values) in (12, 13) and all(parse_number(cell) is not None for _, cell in values[-12:]):
         has_name = len(values) == 13 and parse_number(values[0][1]) is None
@@ -132,6 +141,11 @@ def months_down(head: list[Line]) -> list[Line] | None:
             ]
             return [(values[0][0], ["month", values[0][1] if has_name else "value"]), *rows]
     return None
+
+
+def _month_of(cell: str) -> int | None:
+    text = cell.strip()
+    return None if len(text) > 11 else int(text) if text.isdecimal() else month_number(text)
 
 
 def _unpivot(header_line: int, labels: list[str], rows: list[Line]) -> list[Line]:

@@ -13,7 +13,7 @@ from ..tables.source import file_error
 from ..tables.table import Table
 from ..tables.units import JOULE_PER_CM2, OKTA, PERCENT, WATT, Unit, parse_unit
 from .conventions import END, MIDDLE, START, Conventions
-from .titles import checked_site, stated_conventions, stated_number
+from .titles import checked_site, decimal, stated_conventions, stated_number
 
 PREPARED_MARK = "Rooflux weather year version"
 PREPARED_VERSION = 1
@@ -45,6 +45,7 @@ _UMEP_COLUMNS = {
     "it": ("hour", None),
     "imin": ("minute", None),
     "kdown": ("ghi", WATT),
+    "kdn": ("ghi", WATT),
     "kdiff": ("dhi", WATT),
     "kdir": ("dni", WATT),
     "tair": ("temp_air", None),
@@ -76,7 +77,7 @@ def recognise(table: Table) -> Conventions:
         return _pvgis(table, names)
     if {"stn", "yyyymmdd"} <= names:
         return _knmi(table)
-    if {"iy", "id", "it", "kdown"} <= names:
+    if {"iy", "id", "it"} <= names:
         _assign(table, _UMEP_COLUMNS)
         return Conventions("UMEP", position=END)
     if {"etr (w/m^2)", "ghi (w/m^2)"} <= names:
@@ -162,7 +163,7 @@ def _tmy3(table: Table) -> Conventions:
     station = next((cells for cells in reversed(table.title) if len(cells) >= 7), None)
     if station is None:
         return Conventions("TMY3", position=END)
-    offset_h, latitude, longitude, elevation_m = (parse_number(c, ".") for c in station[3:7])
+    offset_h, latitude, longitude, elevation_m = map(decimal, station[3:7])
     site = checked_site(latitude, longitude)
     return Conventions("TMY3", site, elevation_m, offset_h, END, is_published=True)
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from ..tables.names import stated_offset_h, stated_position
+from ..tables.numbers import parse_number
 from ..tables.table import Table
 from .conventions import Conventions
 
@@ -15,6 +17,8 @@ _VALUE = (
     rf"(?:\s*°\s*(?P<minutes>{_NUMBER})\s*['′](?:\s*{_NUMBER}\s*[\"″])?)?"
     r"[ °]*(?P<side>[nsew](?![a-z]))?"
 )
+_HEMISPHERES = rf"({_NUMBER}) ?°? ?([ns])[,;/\s]+({_NUMBER}) ?°? ?([ew])\b"
+_COORDINATES = r"coordinates[\s:=]+(-?\d+\.\d+)[,;/\s]+(-?\d+\.\d+)"
 
 
 def stated_conventions(table: Table, format_name: str) -> Conventions:
@@ -22,6 +26,11 @@ def stated_conventions(table: Table, format_name: str) -> Conventions:
     latitude = stated_number(r"lat(?:itude)?", text)
     longitude = stated_number(r"lon(?:g|gitude)?", text)
     if pair := re.search(rf"lat\w*\W+lon\w*[\s:=]+({_NUMBER})[,;/\s]+({_NUMBER})", text):
+        latitude, longitude = _number(pair[1]), _number(pair[2])
+    elif latitude is None and (pair := re.search(_HEMISPHERES, text)):
+        latitude = _number(pair[1]) * (-1 if pair[2] == "s" else 1)
+        longitude = _number(pair[3]) * (-1 if pair[4] == "w" else 1)
+    elif latitude is None and (pair := re.search(_COORDINATES, text)):
         latitude, longitude = _number(pair[1]), _number(pair[2])
     time_names = " ".join(c.name for c in table.columns if c.role in ("stamp", "hour"))
     offsets_h = (
@@ -53,6 +62,12 @@ def stated_number(keyword: str, text: str) -> float | None:
     value += (-1 if value < 0 else 1) * _number(match["minutes"] or "0") / 60
     side = match["side"] or "".join(re.findall(r"deg\w* ([sw])\b", match["remark"] or ""))
     return -value if side in ("s", "w") and value > 0 else value
+
+
+def decimal(cell: str) -> float | None:
+    """A coordinate, zone or height in a cell of its own. Its comma never groups thousands."""
+    value = parse_number(cell.replace(",", "."), ".")
+    return None if value is None or math.isnan(value) else value
 
 
 def _number(text: str) -> float:

@@ -7,9 +7,8 @@ import datetime as dt
 import re
 import warnings
 import zipfile
-from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice, product
 from typing import IO, Any
 
 from ...text import tr
@@ -22,6 +21,7 @@ _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 2**20
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]]|\s+[AaPp][Mm]\b)?)')
+_QUOTED_ROW = re.compile(r'"((?:[^"]|"")*)"')
 _HAS_DIGIT = re.compile(r"\d")
 
 
@@ -30,17 +30,30 @@ def sheets_of(source: Source) -> Iterator[Rows]:
     if source.workbook is not None:
         yield from _worksheets(source.workbook, source.name)
     elif source.text is not None:
-        yield _text_rows(source.text, _separator(source.head), source.name)
+        text, head = source.text, source.head
+        # The bound keeps a file without line ends from being read into memory whole.
+        lines: Iterator[str] = iter(lambda: text.readline(_LONGEST_LINE), "")
+        last_lines = head.strip().split("\n")[-6:-1]
+        if last_lines and all(map(_QUOTED_ROW.fullmatch, last_lines)):
+            lines, head = map(_unquoted, lines), "\n".join(map(_unquoted, head.split("\n")))
+        yield _text_rows(lines, _separator(head), source.name)
+
+
+def _unquoted(line: str) -> str:
+    """A spreadsheet that did not know the separator saves each row as one quoted cell."""
+    match = _QUOTED_ROW.fullmatch(line.rstrip("\n"))
+    return match[1].replace('""', '"') if match else line
 
 
 def _separator(head: str) -> str | None:
     """The separator of the last lines of `head`, which lie below any title; None for spaces."""
     lines = [line for line in head.split("\n") if _HAS_DIGIT.search(line)][-_SAMPLE_LINES:]
     lines = [re.sub(r'"[^"]*"', '""', line) for line in lines]
-    for separator in _SEPARATORS:
-        counts = Counter(line.count(separator) for line in lines if separator in line)
-        if 2 * sum(counts.values()) > len(lines) and not (
-            separator == "," and _is_spaced_with_decimal_commas(head, lines)
+    # In a short table, the title can have more lines than the data.
+    numeric = [line for line in lines if 3 * len(_HAS_DIGIT.findall(line)) > len(line.strip())]
+    for sample, separator in product((lines, numeric), _SEPARATORS):
+        if 2 * sum(separator in line for line in sample) > len(sample) and not (
+            separator == "," and _is_spaced_with_decimal_commas(head, sample)
         ):
             return separator
     return None
@@ -55,9 +68,7 @@ def _is_spaced_with_decimal_commas(head: str, lines: list[str]) -> bool:
     )
 
 
-def _text_rows(text: IO[str], separator: str | None, name: str) -> Rows:
-    # The bound keeps a file without line ends from being read into memory whole.
-    lines = iter(lambda: text.readline(_LONGEST_LINE), "")
+def _text_rows(lines: Iterator[str], separator: str | None, name: str) -> Rows:
     if separator is None:
         for number, line in enumerate(lines, 1):
             if line.count("(") or '"' in line or "[" in line or "m" in line.lower():
@@ -65,7 +76,12 @@ def _text_rows(text: IO[str], separator: str | None, name: str) -> Rows:
             else:
                 yield number, line.split()
         return
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    # A remark is free text, in which a quotation mark need not be closed.
+    title = (
+        line.replace('"', "") if line.startswith(("#", "COMMENTS")) else line
+        for line in islice(lines, _SAMPLE_LINES)
+    )
+    reader = csv.reader(chain(title, lines), delimiter=separator, skipinitialspace=True)
     last = 0
     try:
         for row in reader:

@@ -82,7 +82,12 @@ def _unpacked(path: Path, stack: ExitStack) -> tuple[Any, int]:
     stream = stack.enter_context(path.open("rb"))
     magic = stream.peek(4)[:4]
     if magic.startswith(_GZIP):
-        return stack.enter_context(gzip.open(stream)), size
+        unpacked = stack.enter_context(gzip.open(stream))
+        # A gzip file states its size only modulo 4 GiB.
+        if (size := unpacked.seek(MAX_BYTES + 1)) > MAX_BYTES:
+            raise too_large(path.name)
+        unpacked.seek(0)
+        return unpacked, size
     if magic not in (_ZIP + b"\x03\x04", _ZIP + b"\x05\x06"):
         return stream, size
     archive = stack.enter_context(zipfile.ZipFile(stream))
@@ -105,7 +110,9 @@ def _weather_member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
         member
         for member in archive.infolist()
         if not member.is_dir()
-        and not PurePosixPath(member.filename).name.lower().startswith((".", "readme", "licen"))
+        and not PurePosixPath(member.filename)
+        .name.lower()
+        .startswith((".", "readme", "licen", "meta"))
     ]
     by_kind = (
         [member for member in files if member.filename.lower().endswith(suffixes)]

@@ -35,10 +35,11 @@ _MONTHS = (
     "dec|dez|dic",
 )
 _ZONES_H = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2}
-_ZONES_H |= {"mesz": 2, "eet": 2, "eest": 3}
+_ZONES_H |= {"mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "mst": -7, "mdt": -6}
+_ZONES_H |= {"pst": -8, "pdt": -7, "bst": 1}
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _TIME = (
-    r"(?P<hour>00?)(?:[:.h](?P<minute>00)(?:[:.](?P<second>00)(?:[.,]0+)?)?|h)?"
+    r"(?P<hour>00?)(?:[:.h时時](?P<minute>00)分?(?:[:.](?P<second>00)(?:[.,]0+)?)?|[h时時])?"
     r"\s*(?P<half>[ap]\.? ?m\.?)?"
 )
 _ZONE = r"\s*(?P<zone>[a-z]{1,4})?\s*(?:(?P<sign>[-+])\s*(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
@@ -47,15 +48,23 @@ _DATES = (
     r"(?P<first>00?)[-/.] ?(?P<middle>00?)[-/.] ?(?P<year>0000)\.?",
     r"(?P<first>00?)[-/.](?P<middle>00?)[-/.](?P<last>00)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
-    rf"(?P<day>00?)(?:st|nd|rd|th)?[-/. ]*{_NAME}(?:[-/, ]*(?P<year>0000|00(?!:)))?",
+    rf"(?P<day>00?)(?:st|nd|rd|th|er| de| of)?[-/. ]*{_NAME}"
+    r"(?:(?: de)?[-/, ]*(?P<year>0000|00(?!:)))?",
     rf"{_NAME}[-/ ]*(?P<day>00?)(?:st|nd|rd|th)?[-/, ]+(?P<year>0000|00(?!:))",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)",
+    r"(?P<year>0000)-(?P<doy>000)",
 )
 _COMPACT_TIME = r"(?P<hour>00)(?P<minute>00)(?P<second>00)?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _PATTERNS = (
-    *(rf"{_WEEKDAY}{date}(?:(?:[t_:-]|,? +(?:- +)?){_TIME}{_ZONE})?" for date in _DATES),
+    *(
+        rf"{_WEEKDAY}{date}(?:(?:[t_:-]|,? +(?:(?:-|at|um|à) +)?|,){_TIME}{_ZONE})?"
+        for date in _DATES
+    ),
     *(rf"{date}[t_: ]?{_COMPACT_TIME}{_ZONE}" for date in (_DATES[0], _DATES[3])),
+    *(rf"(?=00?:){_TIME},? +{date}" for date in _DATES),
+    rf"{_DATES[0]}[t_ ](?P<hour>00)-(?P<minute>00)(?:-(?P<second>00))?",
+    rf"{_WEEKDAY}{_NAME} +(?P<day>00?),? +(?=00?:){_TIME}{_ZONE}(?: +(?P<year>0000))?",
     rf"{_DATES[3]}(?P<hour>00)(?::(?P<minute>00))?",
     rf"(?P<first>00?)[-/.](?P<middle>00?)\.? +{_TIME}",
     r"(?P<year>0000)[-/m](?P<month>00?)",
@@ -63,6 +72,7 @@ _PATTERNS = (
     rf"{_NAME}(?:[-/ ]*(?P<year>0000|00))?",
     rf"(?P<year>0000)[-/ ]{_NAME}",
     rf"(?=00?(?::|h| ?[ap]|\.00\.)){_TIME}{_ZONE}",
+    r"(?P<half>[ap]\.?m\.?)",
 )
 _NUMBER = re.compile(r"0+(?:[.,]0*)?(?:e[-+]?0+)?")
 _ZEROS = str.maketrans("123456789", "000000000")
@@ -117,7 +127,7 @@ def _layout(shape: str) -> dict[str, slice | float]:
     """Where each part's digits lie in cells of this shape, or the value that its letters give."""
     if len(shape) > _LONGEST_CELL:
         return {}
-    matches = (re.fullmatch(rf"[\s']*{pattern}\s*", shape) for pattern in _PATTERNS)
+    matches = (re.fullmatch(rf"[\s'=\"]*{pattern}[\s\"]*", shape) for pattern in _PATTERNS)
     match = next(filter(None, matches), None)
     if match is None:
         return {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -46,13 +47,14 @@ class StampReader:
     has_day: bool = True
     has_time: bool = True
     _meanings: dict[int, str] = field(default_factory=dict)
+    _last_texts: dict[int, str] = field(default_factory=dict)
 
     def read(self, cells: Sequence[Sequence[str]], lines: Array) -> Stamps:
         """`cells` holds the text of each of `columns`."""
         parts: Parts = {}
         understood = np.ones(len(lines), bool)
         for column, texts in zip(self.columns, cells, strict=True):
-            found, is_known = split_cells(texts)
+            found, is_known = split_cells(self._filled_down(column, texts))
             found = self._with_numbers(column, found, parts)
             if is_known.any():
                 understood &= is_known
@@ -74,12 +76,25 @@ class StampReader:
         seconds += self._days(parts, seconds, lines, cells[0]) * DAY_S
         return Stamps(seconds, _offsets_h(parts))
 
+    def _filled_down(self, column: Column, texts: Sequence[str]) -> Sequence[str]:
+        """Sheets often give a date, or a year, only in the first of its rows."""
+        if column is self.columns[-1] or column.role in _TIME_PARTS or ":" in texts[0] + texts[-1]:
+            return texts
+        if "" in texts:
+            above = self._last_texts.get(column.index, "")
+            texts = [*accumulate(texts, lambda last, text: text or last, initial=above)][1:]
+        self._last_texts[column.index] = texts[-1]
+        return texts
+
     def _with_numbers(self, column: Column, found: Parts, earlier: Parts) -> Parts:
         """Give a column's plain numbers their meaning."""
         if (numbers := found.pop("number", None)) is None:
             return found
         if column.index not in self._meanings:
-            self._meanings[column.index] = _meaning(column.role, numbers, earlier)
+            meaning = _meaning(column.role, numbers, earlier)
+            is_alone = len(self.columns) == 1 and 72 < np.nanmax(numbers) <= 366 * 24
+            is_counted = is_alone and column.role == "hour" and np.all(np.diff(numbers[:72]) == 1)
+            self._meanings[column.index] = "hour of year" if is_counted else meaning
         meaning = self._meanings[column.index]
         if meaning == "compact":
             return found
@@ -94,6 +109,11 @@ class StampReader:
         if meaning in ("hhmm", "yyyymm"):
             pair = ("hour", "minute") if meaning == "hhmm" else ("year", "month")
             return dict(zip(pair, np.divmod(numbers, 100), strict=True))
+        if meaning == "hour of year":
+            days = np.maximum(np.ceil(numbers / 24), 1)
+            return {"doy": days, "hour": numbers - 24 * (days - 1)}
+        if meaning == "doy" and column is self.columns[-1] and np.nanmax(numbers % 1) > 0:
+            return {"doy": numbers, "hour": np.round(numbers % 1 * 1440) / 60}
         if meaning == "fraction":
             meaning, numbers = "hour", np.round(numbers * 1440) / 60
         return {**found, meaning: np.where(np.isnan(numbers), found.get(meaning, np.nan), numbers)}

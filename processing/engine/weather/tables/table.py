@@ -115,6 +115,9 @@ def find_table(name: str, head: list[Line], rest: Rows, hints: Sequence[str] = (
         names, header_line, row = [str(n + 1) for n in range(width)], filled[start][0], start
         units = []
     else:
+        # Files that were joined repeat their header.
+        first = next(upper for upper in range(row + 1) if filled[upper][1] == filled[row][1])
+        row, start = first, start if first == row else is_data.index(True, first)
         header_line, names = filled[row]
         units = [cells for _, cells in filled[row + 1 : min(start, row + 3)] if not _is_data(cells)]
         start = next(below for below in range(row + 1, start + 1) if is_data[below])

@@ -60,6 +60,11 @@ UNIT_IN_NAME = re.compile(
 _AMOUNTS = {"w": WATT, "watt": WATT, "watts": WATT, "kw": KILOWATT, "j": JOULE, "kj": KILOJOULE}
 _AMOUNTS |= {"wh": WATT_HOUR, "kwh": KILOWATT_HOUR, "mj": MEGAJOULE}
 _AMOUNTS["cal"] = Unit("cal/m²", 4.184, is_energy=True)
+_NAMED_UNITS = (
+    (r"btu.*(?<![a-z])hr?(?![a-z])|btuh", Unit("Btu/(h ft²)", 3.154591)),
+    (r"btu", Unit("Btu/ft²", 11356.53, is_energy=True)),
+    (r"langley|(?<![a-z])ly(?![a-z])", Unit("langley", 41840.0, is_energy=True)),
+)
 _OTHER_UNITS = {
     "temp": (
         (r"(?<![a-z])(deg)?f(?![a-z])|fahrenheit", Unit("°F", 5 / 9, -160 / 9)),
@@ -84,6 +89,8 @@ def parse_unit(text: str, role: str) -> Unit | None:
     """The unit that lower-case `text` names for a column of this role; None if it names none."""
     if others := _OTHER_UNITS.get(role.partition("_")[0]):
         return next((unit for pattern, unit in others if re.search(pattern, text)), None)
+    if named := next((unit for word, unit in _NAMED_UNITS if re.search(word, text)), None):
+        return per_day(named) if named.is_energy and re.search(r"/d|day", text) else named
     match = _RADIATION.search(text)
     if match is None:
         return None
