@@ -18,7 +18,7 @@ from ..definition.values import is_empty
 from .base import RoofluxAlgorithm, reporting_to
 from .engine import new_engine
 from .inputs import Invocation, input_options, plain_option
-from .loading import present_on_completion
+from .loading import list_pictures, present_on_completion
 from .network import fetch_with_qgis
 from .outputs import Destinations
 from .parameters import input_parameter, output_parameter
@@ -30,6 +30,7 @@ class DeclaredAlgorithm(RoofluxAlgorithm):
     def __init__(self, declaration: Algorithm) -> None:
         super().__init__()
         self._declaration = declaration
+        self._results: dict[str, Any] = {}
 
     def createInstance(self) -> DeclaredAlgorithm:
         return DeclaredAlgorithm(self._declaration)
@@ -100,4 +101,10 @@ class DeclaredAlgorithm(RoofluxAlgorithm):
         if self.outputDefinition("CLEAR_SKY"):
             results.setdefault("CLEAR_SKY", False)
         present_on_completion(self._declaration, results, context)
+        self._results = results
         return results
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
+        """In the desktop's own thread."""
+        list_pictures(self._declaration, self._results, self.icon())
+        return self._results

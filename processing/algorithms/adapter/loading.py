@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsRasterLayer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QIcon
 
 from ...engine.text import tr
 from ..definition.model import Algorithm, Output
@@ -37,23 +40,39 @@ def present_on_completion(
 ) -> None:
     """Arrange for the layers that QGIS is going to load to be presented."""
     _waiting.difference_update([presenter for presenter in _waiting if sip.isdeleted(presenter)])
+    title = context.expressionContext().variable("model_name") or declaration.name
     for output in declaration.outputs:
         source = results.get(output.key)
         if isinstance(source, str) and context.willLoadLayerOnCompletion(source):
             details = context.layerToLoadOnCompletionDetails(source)
             is_clear_sky = bool(results.get("CLEAR_SKY"))
-            details.name = _name(details.name, is_clear_sky)
-            presenter = _Presenter(declaration, output, is_clear_sky, details.project)
+            # A model names a layer by its key.
+            name = output.label if details.name == output.key else details.name
+            details.name = _name(name, is_clear_sky)
+            presenter = _Presenter(title, declaration, output, is_clear_sky, details.project)
             _waiting.add(presenter)
             details.setPostProcessor(presenter)
 
 
+def list_pictures(declaration: Algorithm, results: Mapping[str, Any], icon: QIcon) -> None:
+    """Processing lists only pages in its Results Viewer, and a picture would go unseen."""
+    if viewer := sys.modules.get("processing.core.ProcessingResults"):
+        for output in declaration.outputs:
+            if output.extension.endswith("png") and (path := results.get(output.key)):
+                viewer.resultsList.addResult(icon, output.label, time.localtime(), path)
+
+
 class _Presenter(QgsProcessingLayerPostProcessorInterface):
     def __init__(
-        self, declaration: Algorithm, output: Output, is_clear_sky: bool, project: QgsProject | None
+        self,
+        title: str,
+        declaration: Algorithm,
+        output: Output,
+        is_clear_sky: bool,
+        project: QgsProject | None,
     ) -> None:
         super().__init__()
-        self._declaration, self._output = declaration, output
+        self._title, self._declaration, self._output = title, declaration, output
         self._is_clear_sky, self._project = is_clear_sky, project
         self.group: QgsLayerTreeGroup | None = None
 
@@ -61,7 +80,7 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
         _waiting.discard(self)
         if self.group is None or sip.isdeleted(self.group):
             project = self._project or QgsProject.instance()
-            self.group = new_group(project, self._declaration.name)
+            self.group = new_group(project, self._title)
             # Also those of the other steps, where this is one step of a model.
             for details in context.layersToLoadOnCompletion().values():
                 if isinstance(sibling := details.postProcessor(), _Presenter):
@@ -103,6 +122,8 @@ def present(
     if old_node:  # after the new one is in, or the project would drop the layer
         old_node.parent().removeChildNode(old_node)
     _show_the_top(group)
+    group.setExpanded(False)  # the view took no notice of this while the group was empty
+    group.setExpanded(True)
 
 
 def _show_the_top(group: QgsLayerTreeGroup) -> None:
