@@ -1,6 +1,7 @@
 """`facades` on street canyons, against Radiance."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import shapely
 from rooflux.processing.api import run
 from rooflux.processing.engine.sample.shapes import House
 from support import climates, radiance, town
+from support.skies import sky_file
 
 from .form import Comparison, Row
 
@@ -16,6 +18,7 @@ TITLE = "Facades"
 ORDER = 50
 
 _LENGTH_M, _DEPTH_M, _SPACING_M = 50.0, 10.0, 76.0
+_TRACED_ALBEDO = 0.6
 _PLACE = town.Place(*town.GREENSBORO)
 #: Each street's turn from east, its width, the heights of its sides, and their roofs.
 STREETS = {
@@ -37,30 +40,44 @@ def _blocks():
 
 
 def _patches_on(face, walls):
-    """Every third strip of patches on a true wall, and the places that they stand for."""
+    """The patches on a true wall, and the places that they stand for."""
     corners = shapely.get_coordinates(walls["shape"].to_numpy()).reshape(-1, 5, 2)
     middles = np.column_stack(_PLACE.from_crs(*corners[:, :4].mean(axis=1).T))
     out = town.normal_of(face)[:2]
     is_on = shapely.distance(shapely.points(middles), shapely.LineString(face[:2, :2])) < 1
     is_on &= radiance.normal(90, walls.azimuth)[:, :2] @ out > 0.9
-    is_on &= np.cumsum(is_on & (walls.height_m.diff().fillna(-1) < 0)) % 3 == 2
     on_wall = middles - np.outer((middles - face[0, :2]) @ out, out)
     return walls[is_on], np.column_stack([on_wall, walls.height_m])[is_on]
 
 
+@cache
+def _traced(house, places):
+    """From the sky, and by one bounce at an albedo of 1, to which that part is proportional."""
+    scene = town.surfaces([each for _, each in _blocks()], _TRACED_ALBEDO)
+    sensors = (
+        climates.greensboro().sky(),
+        np.array(places),
+        town.normal_of(town.wall_faces(house)[0]),
+    )
+    dark = radiance.trace(*sensors, scene, rays=3072)
+    lit = radiance.trace(*sensors, scene, bounces=1, ground_albedo=_TRACED_ALBEDO, rays=1024)
+    return dark, (lit - dark) / _TRACED_ALBEDO
+
+
 def _rows(folder, albedo, limit_pct):
-    climate, blocks = climates.greensboro(), list(_blocks())
+    blocks = list(_blocks())
     houses = [house for _, house in blocks]
     points = _PLACE.write_cloud(folder / "streets.laz", houses, (-78, -78, 78, 78))
-    run("facades", POINTS=points, WEATHER=climate.path, ALBEDO=albedo, WALLS=folder / "walls.gpkg")
-    walls, scene = town.read_layer(folder / "walls.gpkg"), town.surfaces(houses, albedo)
-    bounce = {"bounces": int(albedo > 0), "ground_albedo": albedo, "rays": 4096 if albedo else 8192}
-    rows, storeys = [], []
+    run("facades", POINTS=points, SKY=sky_file(folder), ALBEDO=albedo, WALLS=folder / "walls.gpkg")
+    walls, rows, storeys = town.read_layer(folder / "walls.gpkg"), [], []
     for street, house in blocks:
         face = town.wall_faces(house)[0]
         ours, places = _patches_on(face, walls)
-        normal = town.normal_of(face)
-        true = radiance.trace(climate.sky(), places, normal, scene, **bounce)
+        normal, (from_sky, bounced) = (
+            town.normal_of(face),
+            _traced(house, tuple(map(tuple, places))),
+        )
+        true = from_sky + albedo * bounced
         case = f"{street}: wall facing {np.degrees(np.arctan2(*normal[:2])).round() % 360:.0f}°"
         means = (np.average(values, weights=ours.area_m2) for values in (true, ours.kwh_m2))
         rows.append(Row(case, *means, limit_pct))
@@ -93,7 +110,7 @@ COMPARISONS = [
         "Radiance",
         "`facades` with `ALBEDO` 0 on a simulated scan (12 points/m²) of four streets, each "
         "between two blocks 50 m long, under the Perez sky of Greensboro's typical year. Radiance "
-        "traces the exact geometry, at every third strip of patches. A row is the mean of one wall.",
+        "traces the exact geometry, at every patch. A row is one wall's mean.",
         lambda folder: _rows(folder, 0, 3),
     ),
     Comparison(

@@ -69,8 +69,8 @@ def _traced(window, bounces, top):
     along, down = np.meshgrid((np.arange(5) - 2) / 5, (np.arange(12) + 0.5) / 12 * height + gap)
     points = np.column_stack([along.ravel(), 0 * along.ravel(), top - down.ravel()]) @ axes
     surfaces = [(soffit @ axes, 0.5), (wall @ axes, 0.0)]
-    sky = greensboro().sky()
-    return radiance.trace(sky, points, axes[1], surfaces, bounces=bounces, ground_albedo=0.2).mean()
+    options = {"bounces": bounces, "ground_albedo": 0.2, "rays": 1024 if bounces else 4096}
+    return radiance.trace(greensboro().sky(), points, axes[1], surfaces, **options).mean()
 
 
 def _radiance_rows(folder, bounces, limit, soffit_height_m=40, windows=_WINDOWS):

@@ -92,7 +92,7 @@ class View:
     def light(self) -> ViewLight:
         lighting, sky = self.lighting, self.lighting.sky
         direct, diffuse = (
-            self._through_trees(np.array([by_month(bins, seen) for seen in self.responses]))
+            self._through_trees(by_month(bins, self.responses))
             for bins in (sky.direct, sky.diffuse)
         )
         if not lighting.shade_diffuse:
@@ -131,7 +131,7 @@ class View:
     def sun_hours(self) -> float:
         """Hours for which the sun is in view, whatever the weather; in part through crowns."""
         in_view = self.visibility * (bin_directions() @ self.fisheye.normal > 0)
-        hours = np.array([by_month(self.lighting.sky.sun_hours, seen) for seen in in_view])
+        hours = by_month(self.lighting.sky.sun_hours, in_view)
         return float(self._through_trees(hours)[TREES].sum())
 
     def horizon_deg(self) -> Array:

@@ -48,6 +48,10 @@ def cosines(normal: Array) -> Array:
     return np.asarray(np.maximum(bin_directions() @ normal, 0))
 
 
-def by_month(bins: Array, response: Array) -> Array:
-    """What a receiver gets from `bins` (12, 360, 180), given the share that it takes of each."""
-    return np.asarray(np.einsum("mab,ab->m", bins, response.astype(np.float32), dtype=float))
+def by_month(bins: Array, responses: Array) -> Array:
+    """What receivers get from `bins` (12, 360, 180), given the share that they take of each.
+
+    `responses` of shape (..., 360, 180) give the shape (..., 12).
+    """
+    shares = responses.astype(np.float32).reshape(*responses.shape[:-2], -1)
+    return np.asarray(shares @ bins.reshape(len(bins), -1).T, float)

@@ -35,7 +35,7 @@ class HourlySky:
     def diffuse(self, response: Array) -> Array:
         series, shares = np.zeros(len(self.timeline.rows)), on_patches(response)
         for month in self._patches:
-            series[month.hours] = np.einsum("hp,p->h", month.shapes, shares) * month.scales
+            series[month.hours] = (month.shapes @ shares) * month.scales
         return series
 
     @cached_property

@@ -124,6 +124,15 @@ def test_each_target_has_a_picture_and_a_shading_matrix(full):
     assert imread(full["PICTURES"] / "target_2.png").std() > 0.1
 
 
+def test_the_fisheye_times_the_shading_matrix_is_the_targets_light(look, site, tmp_path):
+    plane = {"TILT": 40, "AZIMUTH": 150, "ALBEDO": 0}
+    run("cumulativesky", WEATHER=site["SKY"], **plane, FISHEYE=tmp_path / "sky.tif")
+    (found,) = look([(0.5, -4.5)], **plane, PICTURES=tmp_path).itertuples()
+    sky, visible = (read_bands(tmp_path / name)[0] for name in ("sky.tif", "target_1.tif"))
+    assert (sky * visible).sum() == pytest.approx(found.kwh_m2, rel=0.002)
+    assert found.shade_pct > 40
+
+
 def test_the_horizon_file_runs_clockwise_from_north(full):
     heights_deg = np.loadtxt(full["HORIZON"])
     assert heights_deg.shape == (360,)
