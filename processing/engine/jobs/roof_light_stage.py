@@ -61,7 +61,8 @@ def light_roofs(
         "MEAN": energy_kwh / area_m2 if area_m2 else 0.0,
         "CLEAR_SKY": survey.sky.is_clear_sky,
     }
-    _write_rasters(survey, rasters, feedback.stage(tr("Writing rasters"), 0.7, 0.8))
+    if rasters:
+        _write_rasters(survey, rasters, feedback.stage(tr("Writing rasters"), 0.7, 0.8))
     if with_pv:
         keys = {"planes": planes_key, "buildings": "BUILDINGS", "panels": "PANELS"}
         paths = {name: job.output(key) for name, key in keys.items()}

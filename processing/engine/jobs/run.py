@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -19,6 +20,8 @@ from ..text import tr
 from .job import Job, Results
 
 _FULL_BELOW_BYTES = 2**16
+#: All that numpy says when the disk fills under an array.
+_SHORT_WRITE = re.compile(r"\d+ requested and \d+ written|[Nn]ot enough free space")
 
 
 def run_job(
@@ -68,20 +71,32 @@ def _explained_failures(job: Job, staged: Mapping[str, StagedOutput]) -> Iterato
         raise out_of_memory() from None
     except Exception as error:
         if not isinstance(error, InputError):
-            folders = [output.path.parent for output in staged.values()]
-            _refuse_full_disk([*folders, Path(job.get("WORK_FOLDER", tempfile.gettempdir()))])
+            _refuse_full_disk(_folders_written(job, staged))
         if isinstance(error, RoofluxError):
             error.args = (_with_final_paths(str(error), staged),)
+        elif isinstance(error, OSError) and _is_disk_full(error):
+            folders = _folders_written(job, staged)
+            fullest = min(folders, key=lambda folder: shutil.disk_usage(folder).free)
+            raise _disk_full(error.filename or fullest) from error
         elif isinstance(error, OSError) and error.errno:
             raise _explain(error, _with_final_paths(str(error.filename or ""), staged)) from error
         raise
 
 
+def _folders_written(job: Job, staged: Mapping[str, StagedOutput]) -> list[Path]:
+    work = Path(job.get("WORK_FOLDER", ""))
+    work = work if job.get("WORK_FOLDER") and work.is_dir() else Path(tempfile.gettempdir())
+    return [*(output.path.parent for output in staged.values()), work]
+
+
+def _is_disk_full(error: OSError) -> bool:
+    codes = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+    return error.errno in codes or bool(_SHORT_WRITE.search(str(error)))
+
+
 def _explain(error: OSError, path: str) -> RoofluxError:
     if error.errno == errno.ENOMEM:
         return out_of_memory()
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return _disk_full(path or tempfile.gettempdir())
     return RoofluxError(
         tr("{path} cannot be used ({cause}). Check the file and your rights to it.").format(
             path=path or tr("A file"), cause=error.strerror
@@ -99,13 +114,13 @@ def _refuse_full_disk(folders: Iterable[Path]) -> None:
     for folder in filter(Path.is_dir, folders):
         usage = shutil.disk_usage(folder)
         if usage.total and usage.free < _FULL_BELOW_BYTES:
-            raise _disk_full(str(folder).partition(".rooflux-")[0]) from None
+            raise _disk_full(folder) from None
 
 
-def _disk_full(place: str) -> OutputError:
+def _disk_full(place: Path | str) -> OutputError:
     return OutputError(
         tr("The disk that holds {path} is full. Free some space or choose another disk.").format(
-            path=place
+            path=str(place).partition(".rooflux-")[0]
         )
     )
 

@@ -102,15 +102,20 @@ def test_changed_inputs_and_settings_are_noticed(points, untiled, tmp_path):
     assert (tmp_path / "work" / "notes.txt").read_text() == "mine"
 
 
+@pytest.mark.parametrize(
+    "failure",
+    [OSError(errno.ENOSPC, "No space left"), OSError("262144 requested and 180192 written")],
+    ids=["python", "numpy"],
+)
 def test_a_full_disk_is_explained_and_keeps_the_finished_tiles(
-    points, untiled, tmp_path, monkeypatch
+    points, untiled, tmp_path, monkeypatch, failure
 ):
     inputs = {"POINTS": points, "TILE_SIZE": 70, "WORK_FOLDER": tmp_path / "work"}
     save = roof_light_stage.save_arrays
 
     def save_until_full(path, arrays):
         if receipts(tmp_path / "work", "light"):
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+            raise failure
         save(path, arrays)
 
     with monkeypatch.context() as patch, pytest.raises(OutputError, match=r"disk .* is full"):
