@@ -7,7 +7,7 @@ from .text import tr
 #: From shade to full sun. Lightness rises along it, so it works without colour vision too.
 SUN = ("#2b2a5e", "#6d3580", "#b8456f", "#ea7440", "#fbb030", "#fde85c")
 #: The same from rating 1 to 5, but grey at the poor end, where blue would look like panels.
-RATING = ("#575163", "#9a5b80", "#d96a5b", "#f9a53c", "#fde85c")
+RATING = ("#47424f", "#8c5175", "#db6e5c", "#f9a53c", "#fde85c")
 PANEL = "#123f8c"
 NO_RESULT = "#c9ccd1"
 

@@ -17,18 +17,22 @@ from ..report.summary import Summary
 from ..surface.window import Window
 from ..text import tr
 from . import settings
+from .kept_work import HOW_TO_RUN
 from .pv_stage import Survey, prices_for, system_for
 
 _FILE_KEYS = ("POINTS", "DSM", "CANOPY", "ROOFS", "FOOTPRINTS", "DEM", "WEATHER", "SKY")
 _MOST_NAMED_IDS = 20
 
 
-def write_pages(survey: Survey, feedback: Feedback) -> None:
-    """Sheets that SHEET_BUILDINGS asks for go at the end of the report if there is no SHEETS."""
+def write_pages(survey: Survey, feedback: Feedback, gain_without_dem: float | None = None) -> None:
+    """Sheets that SHEET_BUILDINGS asks for go at the end of the report if there is no SHEETS.
+
+    `gain_without_dem` is the light on all roofs without the DEM, over that with it.
+    """
     job = survey.job
     report_path, sheets_path = job.output("REPORT"), job.output("SHEETS")
     ids = job.get("SHEET_BUILDINGS", "").strip()
-    summary, choice = Summary(), SheetChoice(ids)
+    summary, choice = Summary(gain_without_dem), SheetChoice(ids)
     roof_map = _empty_map(survey) if report_path else None
     gatherers = [report_path and summary, roof_map, (sheets_path or ids) and choice]
     for tables in survey.tiles(feedback):
@@ -75,7 +79,7 @@ def _study(survey: Survey, feedback: Feedback) -> Study:
     job = survey.job
     paths = {key: _as_list(job.get(key)) for key in _FILE_KEYS}
     files = {key: list(map(settings.file_name, given)) for key, given in paths.items()}
-    others = {key: value for key, value in settings.task_inputs(job).items() if key not in paths}
+    others = {key: value for key, value in job.inputs.items() if key not in (*paths, *HOW_TO_RUN)}
     sources = [*chain(*paths.values()), *_as_list(job.get("WORK_FOLDER"))]
     folders = {Path(source.partition("|")[0]).parent for source in sources}
     private = [f"{folder}{os.sep}" for folder in folders if folder.name]

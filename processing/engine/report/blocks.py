@@ -41,10 +41,11 @@ def key_figures(row: Row, study: Study) -> Markup:
     currency, is_bound = study.prices.currency, study.sky.is_clear_sky
     energy = tr("Electricity {period}, at most") if is_bound else tr("Electricity {period}")
     worth = tr("Net present value over {years} years").format(years=study.prices.lifetime)
+    kwp_decimals = 2 if row["kwp"] < 100 else int(row["kwp"] < 1000)
     cards = [
         ("pv_kwh", energy.format(period=study.period), *scaled(row["pv_kwh"], _ENERGY_UNITS)),
         ("panels", tr("Panels"), number(row["panels"]), ""),
-        ("kwp", tr("Peak power"), *scaled(row["kwp"], ("kWp", "MWp"), int(row["kwp"] < 1000))),
+        ("kwp", tr("Peak power"), *scaled(row["kwp"], ("kWp", "MWp"), kwp_decimals)),
         ("kwh_kwp", tr("Specific yield"), number(row["kwh_kwp"]), "kWh/kWp"),
     ]
     value = [
@@ -115,7 +116,7 @@ def shade_rows(losses_pct: Array, study: Study) -> list[tuple[str, float]]:
     terrain, buildings, trees = losses_pct.tolist()
     return [
         (tr("Far terrain (DEM)"), terrain if study.has_dem else np.nan),
-        (tr("Buildings and near ground"), buildings),
+        (tr("Buildings and ground"), buildings),
         (tr("Trees"), trees),
     ]
 
@@ -123,7 +124,7 @@ def shade_rows(losses_pct: Array, study: Study) -> list[tuple[str, float]]:
 def status_text(status: str) -> str:
     return {
         model.OK: tr("Assessed"),
-        model.OUTSIDE: tr("Outside the point cloud"),
+        model.OUTSIDE: tr("Outside the height data"),
         model.TOO_FEW_POINTS: tr("Too few points for a roof plane"),
         model.NOT_BUILT: tr("Not yet built when scanned"),
         model.COVERED: tr("Covered by another footprint"),

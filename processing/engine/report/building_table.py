@@ -35,7 +35,7 @@ def building_table(rows: Sequence[Row], study: Study) -> Markup:
     titles = [("rank", "#"), ("building", tr("Building")), ("rating", tr("Rating"))]
     header = (
         tag("th", tag("button", title), data_field=field, aria_sort=_first_order(field))
-        for field, title, *_ in (*titles, *measures)
+        for field, title in (*titles, *(measure[:2] for measure in measures))
     )
 
     def line(rank: int, row: Row) -> Markup:

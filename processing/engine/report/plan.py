@@ -67,7 +67,7 @@ class Plan:
         matrix = f"matrix({' '.join(f'{term:.7g}' for term in terms)})"
         return bitmap(picture, kind, width=picture.width, height=picture.height, transform=matrix)
 
-    def backdrop(self, bleed: float = 1.0) -> Markup | None:
+    def backdrop(self, bleed: float) -> Markup | None:
         """Pale ground, trees and buildings in relief; None where the view is too wide for them.
 
         It is `bleed` times as wide and as high as the view.

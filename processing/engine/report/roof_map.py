@@ -20,10 +20,12 @@ from .summary import Row, rating_steps
 #: Up to these, each plane is drawn as a polygon. Beyond them it would be too small to see.
 _MOST_DRAWN_PLANES, _MOST_DRAWN_SIDE_M = 6000, 1200.0
 _PIXELS = 1440
-#: Where a pixel is larger than a house, lone ones are widened so that they show.
-_HOUSE_M = 20.0
+#: With larger pixels a house is a speck on the screen, and is widened so that its colour shows.
+_SHARP_PIXEL_M = 4.0
 _PINNED_BUILDINGS = 10
 _HEIGHTS = (300, 600)
+#: In print a tall map is shrunk to fit the first page, and shows more at its sides.
+_BLEED = 1.3
 
 
 class RoofMap:
@@ -57,12 +59,14 @@ class RoofMap:
         ranked = list(enumerate(best[:_PINNED_BUILDINGS], start=1))
         pins = [self._plan.pin(row["place_m"], rank, row["building"]) for rank, row in ranked[::-1]]
         roofs = tag("g", self._drawn) if self.shows_planes else self._pixels(self._steps)
-        return self._plan.svg(tr("Map of the roofs by rating"), self._plan.backdrop(), roofs, pins)
+        return self._plan.svg(
+            tr("Map of the roofs by rating"), self._plan.backdrop(_BLEED), roofs, pins
+        )
 
     def _pixels(self, steps: Array) -> Markup:
         pixel_m = self._cells_per_pixel * self._cell_m
         picture = Image.fromarray(steps)
-        if pixel_m > _HOUSE_M:
+        if pixel_m > _SHARP_PIXEL_M:
             widened = np.asarray(picture.filter(ImageFilter.MaxFilter(3)))
             picture = Image.fromarray(np.where(steps > 0, steps, widened))
         picture.putpalette([byte for name in RATING_COLOURS for byte in ImageColor.getrgb(name)])

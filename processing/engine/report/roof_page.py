@@ -167,11 +167,11 @@ def _shade(study: Study, summary: Summary) -> Markup:
     text = tr("No DEM was given, so hills beyond the data cast no shade in these figures.")
     if study.has_dem:
         text = tr(
-            "With the DEM, the average roof gets {with_dem} kWh/m²; without it, up to "
-            "{without_dem}. Light that both a hill and a building hide counts against the hill."
+            "With the DEM, the average roof gets {with_dem} kWh/m², and without it {without_dem}. "
+            "In the table, light that is hidden twice counts against the first cause."
         ).format(
             with_dem=number(stages[-1], 1),
-            without_dem=number(stages[-1] + losses_pct[0] * open_kwh_m2 / 100, 1),
+            without_dem=number(stages[-1] * (summary.gain_without_dem or np.nan), 1),
         )
     header = [tr("Average roof"), "", "kWh/m²", "%"]
     return joined(table(header, rows, "shade"), tag("p", text, class_="quiet"))

@@ -21,9 +21,11 @@ from .summary import rating_steps
 
 #: More rows would not fit on the page, so the last one then sums the rest.
 _MOST_PLANE_ROWS = 7
-_PLAN_HEIGHT, _PLAN_MARGIN_M = 400, 2.5
+_PLAN_MARGIN_M = 2.5
+#: With and without a row of money above the plan.
+_PLAN_HEIGHT, _TALL_PLAN_HEIGHT = 380, 460
 #: The plan takes the room that the text leaves, so its backdrop must reach beyond its frame.
-_PLAN_BLEED = 1.7
+_PLAN_BLEED = 1.5
 _OBSTACLE_COLOUR = "#ffffff"
 
 
@@ -89,7 +91,8 @@ def _assessment(study: Study, building: Building) -> Markup:
 def _roof_plan(study: Study, building: Building, listed: list[int]) -> Markup:
     outlines, cell_m = building.plane_outlines, study.surface.cell_m
     bounds_m = shapely.total_bounds([*building.outline, *outlines])
-    plan = Plan(study.surface, tuple(bounds_m), (_PLAN_HEIGHT, _PLAN_HEIGHT), _PLAN_MARGIN_M)
+    height = _PLAN_HEIGHT if study.price_facts() else _TALL_PLAN_HEIGHT
+    plan = Plan(study.surface, tuple(bounds_m), (height, height), _PLAN_MARGIN_M)
     low, high = building.obstacle_cells.T * cell_m, (building.obstacle_cells.T + 1) * cell_m
     obstacles = plan.outlines(shapely.box(*low, *high))
     panels = plan.outlines(shapely.polygons(building.panel_corners))

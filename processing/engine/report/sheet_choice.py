@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ from ..pv.tables import Columns, Tables
 from .summary import HighestYields, Row, building_row
 
 DEFAULT_SHEETS = 20
+_ENTRY = re.compile(r' *"((?:[^"]|"")*)"|([^,;\r\n]+)')
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,7 @@ class SheetChoice:
     """
 
     def __init__(self, text: str) -> None:
-        commas = re.sub(r'("[^"]*")|[;\r\n]', lambda match: match[1] or ",", text)
-        entries = next(
-            csv.reader([commas.replace("\r", " ").replace("\n", " ")], skipinitialspace=True), []
-        )
+        entries = (quoted.replace('""', '"') or bare for quoted, bare in _ENTRY.findall(text))
         self._entries = [entry.strip() for entry in entries if entry.strip()]
         self._wanted = {*self._entries, *" ".join(self._entries).split()}
         self._found: dict[str, list[Building]] = {}
@@ -77,7 +74,7 @@ class SheetChoice:
         return [name for name in self._names() if name not in self._found]
 
     def _names(self) -> list[str]:
-        names = []
+        names: list[str] = []
         for entry in self._entries:
             is_list = entry not in self._found and any(w in self._found for w in entry.split())
             names += entry.split() if is_list else [entry]

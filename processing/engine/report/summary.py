@@ -62,6 +62,8 @@ class Summary:
 
     Attributes
     ----------
+    gain_without_dem
+        The light on all roofs without the DEM, over that with it.
     by_rating
         For the ratings 0 (none) to 5, the number of planes and then their `RATED_FIELDS`.
     by_orientation
@@ -70,7 +72,8 @@ class Summary:
         That of the tile with the most roofs. It varies only over tens of kilometres.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, gain_without_dem: float | None) -> None:
+        self.gain_without_dem = gain_without_dem
         self.statuses: Counter[str] = Counter()
         self.buildings_with_panels = 0
         self.by_rating = np.zeros((6, 1 + len(RATED_FIELDS)))

@@ -73,7 +73,7 @@ def test_the_map_of_a_city_has_every_building_in_its_ratings_colour(city):
     colours = np.asarray(picture)[north_m // pixel_m, east_m // pixel_m]
     palette = np.array([ImageColor.getcolor(name, "RGBA") for name in RATING_COLOURS])
     np.testing.assert_array_equal(colours, palette[buildings.rating.astype(int)])
-    assert picture.getpixel((2, 2))[3] == 0
+    assert picture.getpixel((picture.width - 1, 0))[3] == 0
 
 
 def test_memory_does_not_grow_with_the_buildings(village, tmp_path):
@@ -170,3 +170,20 @@ def test_the_rose_puts_the_roofs_where_they_face(village):
     assert [tip for tip in tips if not tip.endswith(": 0 m²")] == [
         f"Tilt 25° to 40°, azimuth {azimuth}°: 8\u202f352 m²" for azimuth in (0, 180)
     ]
+
+
+def test_pages_carry_the_users_title_but_no_folder_and_no_scheduler(tmp_path):
+    cloud, work = tmp_path / "clients" / "a.laz", tmp_path / "work"
+    given = {"POINTS": [str(cloud)], "WORK_FOLDER": str(work), "SCHEDULER": "tcp://node:8786"}
+    feedback = Feedback(warnings=[f"{cloud} is thin."], notes=[f"In {work}, by tcp://node:8786."])
+    survey = written(tmp_path, feedback, plots=2, **given, REPORT_TITLE="Roofs of <Koper>")
+    report, sheets = read_page(survey.report), read_page(survey.sheets)
+    assert report.findtext(".//h1") == "Roofs of <Koper>"
+    assert sheets.findtext(".//header//p").startswith("Roofs of <Koper> · ")
+    assert "a.laz is thin.In work, by …." in report.text_content()
+    assert not re.search("clients|node:|test_pages", report.text_content() + sheets.text_content())
+
+
+def test_a_system_that_never_pays_says_so(tmp_path):
+    survey = written(tmp_path, plots=2, COST_PER_KWP=9000, ELECTRICITY_PRICE=0.01)
+    assert cards(read_page(survey.report))["payback"] == ("Never", "")

@@ -138,17 +138,20 @@ def test_each_sheet_has_its_buildings_figures_and_panels(full):
         assert sum(as_number(row[5]) for row in rows_of(sheet, "planes")) == building.panels
 
 
-def test_losses_equal_the_layers_and_bound_a_run_without_the_dem(full, plain):
+def test_losses_equal_the_layers_and_a_run_without_the_dem(full, plain):
     shown = [as_number(row[3]) for row in rows_of(full.report, "shade")]
     open_kwh = full.roofs.area_m2 * full.roofs.kwh_m2 / (1 - full.roofs.shade_pct / 100)
     fields = ["loss_terr", "loss_build", "loss_trees"]
     losses = np.average(full.roofs[fields], weights=open_kwh, axis=0)
     assert (losses > 0.2).all()
     np.testing.assert_allclose(shown, [100, *losses, 100 - losses.sum()], atol=0.1)
-    stated = re.search(r"gets (\S+) kWh/m²; without it, up to (\S+)\. ", full.report.text_content())
-    with_dem, bound = map(as_number, stated.groups())
+    stated = re.search(
+        r"roof gets (.+?) kWh/m², and without it (.+?)\. ", full.report.text_content()
+    )
+    with_dem, stated_without = map(as_number, stated.groups())
     without_dem = as_number(rows_of(plain.report, "shade")[-1][2])
-    assert with_dem < 0.99 * without_dem <= 0.99 * bound < without_dem
+    assert with_dem < 0.99 * without_dem
+    assert stated_without == pytest.approx(without_dem, rel=0.001)
     assert rows_of(plain.report, "shade")[1][2:] == ["–", "–"]
     assert "No DEM was given" in plain.report.text_content()
 
@@ -157,7 +160,7 @@ def test_inputs_assumptions_and_every_message_are_shown_without_folders(full, pl
     shown = facts(full.report)
     assert shown["System losses"] == "11.5\xa0%"
     assert shown["Bought electricity, per kWh"] == f"0.2875 {CURRENCY}"
-    assert shown["Outside the point cloud"] == "1"
+    assert shown["Outside the height data"] == "1"
     assert "ID_FIELD\xa0=\xa0name" in full.report.text_content()
     assert plain.feedback.warnings
     for message in plain.feedback.warnings + plain.feedback.notes:
@@ -177,7 +180,7 @@ def test_without_prices_no_money_is_shown(plain):
 def test_chosen_sheets_end_the_report_and_an_unknown_id_is_warned_of(plain):
     sheets = sheets_of(plain.report)
     assert list(sheets) == ["gone", IDS[3], "../x"]
-    assert "no result: Outside the point cloud" in sheets["gone"].text_content()
+    assert "no result: Outside the height data" in sheets["gone"].text_content()
     (warning,) = [text for text in plain.feedback.warnings if "SHEET_BUILDINGS" in text]
     assert "(1): “../nowhere”." in warning
     assert "nowhere" not in sheets["../x"].text_content()
