@@ -98,7 +98,7 @@ def _curves(dates: Array, curves: dict[str, Array]) -> Figure:
     for (name, values), colour in zip(curves.items(), (INK, ORANGE), strict=False):
         axes.plot(dates, values, color=colour, label=name, marker="." if len(dates) < 32 else "")
     axes.ticklabel_format(axis="y", useOffset=False)
-    axes.legend(frameon=False)
+    axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncol=2)
     _label_dates(axes, 12)
     return figure
 

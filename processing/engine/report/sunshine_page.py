@@ -127,7 +127,8 @@ def _panels(fits: Sequence[Fit]) -> Figure:
     columns = len(fits) if len(fits) < 3 else 2 if len(fits) == 4 else 3
     rows = -(-len(fits) // columns)
     figure = new_figure(0.7 + 2.6 * max(columns, 2), 0.5 + 2.7 * rows)
-    most = 1.08 * _KWH_A_DAY_PER_W * max(fit.seen.values["ghi"].max() for fit in fits)
+    highest_w_m2 = max(np.max([fit.seen.values["ghi"], fit.fitted_w_m2]) for fit in fits)
+    most = 1.04 * _KWH_A_DAY_PER_W * highest_w_m2
     for position, fit in enumerate(fits, 1):
         axes = tidy(figure.add_subplot(rows, columns, position))
         measured, fitted = (_KWH_A_DAY_PER_W * w for w in (fit.seen.values["ghi"], fit.fitted_w_m2))

@@ -8,7 +8,14 @@ from ..arrays import Array
 from ..errors import InputError
 from ..feedback import Feedback
 from ..text import tr
-from .day_shapes import daily_clearness, direct_and_diffuse, hourly_global, mixed_quantiles
+from .day_shapes import (
+    MOST_CLEARNESS,
+    cloudless_light,
+    daily_clearness,
+    direct_and_diffuse,
+    hourly_global,
+    mixed_quantiles,
+)
 from .day_sun import REFERENCE_DAYS, REFERENCE_MONTHS, SunDays
 from .folding import date_text, fold
 from .geometry import SunPath, zone_of
@@ -22,9 +29,7 @@ from .year import (
     hour_centres_s,
 )
 
-#: No day on Earth lets more of the light above the atmosphere through.
-MOST_CLEARNESS = 0.9
-#: As 24-hour means: what twilight can add to that, and a floor under the light above the
+#: As 24-hour means: what twilight can add to a day, and a floor under the light above the
 #: atmosphere that keeps clearness finite in the polar night.
 TWILIGHT_W_M2, _FLOOR_W_M2 = 5.0, 0.5
 _LEAST_DAYS_IN_MONTH = 5
@@ -96,13 +101,14 @@ def year_from_periods(
     mean_w_m2 = _possible(np.asarray(mean_w_m2, float), sun, first_days, source, feedback)
     days, watts = _observed_days(mean_w_m2, sun)
     means = _mean_days(days, watts, above, source, feedback)
+    cloudless_ghi, cloudless_dni = cloudless_light(path, elevation_m)
     longest = np.max(end_days - first_days)
+    periods = _THIRD_OF_DAY if 1 < longest <= 11 else MONTH_OF_DAY
+    daily = _modelled_variation(means, periods, above, cloudless_ghi.mean(axis=1))
     if longest == 1:
-        daily = _observed_variation(means, days, watts, above)
-    else:
-        daily = _modelled_variation(means, _THIRD_OF_DAY if longest <= 11 else MONTH_OF_DAY, above)
-    ghi = hourly_global(daily, path)
-    light = (hours.ravel() for hours in (ghi, *direct_and_diffuse(ghi, path, elevation_m)))
+        daily = _observed_variation(daily, means, days, watts, above)
+    ghi = hourly_global(daily, path, cloudless_ghi)
+    light = (hours.ravel() for hours in (ghi, *direct_and_diffuse(ghi, path, cloudless_dni)))
     return WeatherYear(
         latitude, longitude, elevation_m, zone_h, 0.0, *light, temp_air, None, source
     )
@@ -165,32 +171,35 @@ def _mean_days(days: Array, watts: Array, above: Array, source: str, feedback: F
     return np.where(counts, np.bincount(days, watts, DAYS_PER_YEAR) / np.maximum(counts, 1), filled)
 
 
-def _observed_variation(means: Array, days: Array, watts: Array, above: Array) -> Array:
+def _observed_variation(
+    modelled: Array, means: Array, days: Array, watts: Array, above: Array
+) -> Array:
     """Averaging the years would leave neither clear nor overcast days, and too little beam."""
     counts = np.bincount(days, minlength=DAYS_PER_YEAR)
-    daily = means.copy()
+    daily = modelled.copy()
     for month in range(12):
         in_month = month == MONTH_OF_DAY
-        drawn = in_month & (counts == 0) if counts[in_month].max() == 1 else in_month
-        if not drawn.any():
-            continue
         seen = (watts / above[days])[in_month[days]]
-        quantiles = mixed_quantiles(REFERENCE_DAYS[drawn])
-        if len(seen) >= _LEAST_DAYS_IN_MONTH:
-            clearness = np.quantile(seen, quantiles)
-        else:
-            clearness = daily_clearness(means[drawn].sum() / above[drawn].sum(), quantiles)
-        daily[drawn] = _with_total(clearness, above[drawn], means[drawn].sum())
+        if len(seen) < _LEAST_DAYS_IN_MONTH:
+            continue
+        daily[in_month] = means[in_month]
+        drawn = in_month & (counts == 0) if counts[in_month].max() == 1 else in_month
+        if drawn.any():
+            clearness = np.quantile(seen, mixed_quantiles(REFERENCE_DAYS[drawn]))
+            daily[drawn] = _with_total(clearness, above[drawn], means[drawn].sum())
     return daily
 
 
-def _modelled_variation(means: Array, period_of_day: Array, above: Array) -> Array:
+def _modelled_variation(
+    means: Array, period_of_day: Array, above: Array, cloudless: Array
+) -> Array:
     daily = np.zeros(DAYS_PER_YEAR)
     for period in np.unique(period_of_day):
         days = period_of_day == period
         total = means[days].sum()
         quantiles = mixed_quantiles(REFERENCE_DAYS[days])
-        clearness = daily_clearness(total / above[days].sum(), quantiles)
+        most = above[days].sum()
+        clearness = daily_clearness(total / most, cloudless[days].sum() / most, quantiles)
         daily[days] = _with_total(clearness, above[days], total)
     return daily
 

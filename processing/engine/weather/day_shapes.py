@@ -6,8 +6,6 @@ References
 ----------
 Bendt, P., Collares-Pereira, M., Rabl, A. (1981). The frequency distribution of daily insolation
 values. Solar Energy 27(1), 1-5.
-Hollands, K. G. T., Huget, R. G. (1983). A probability density function for the clearness index,
-with applications. Solar Energy 30(3), 195-209.
 Collares-Pereira, M., Rabl, A. (1979). The average distribution of solar radiation. Solar Energy
 22(2), 155-164.
 Graham, V. A., Hollands, K. G. T. (1990). A method to generate synthetic hourly solar radiation
@@ -23,17 +21,18 @@ from .geometry import SunPath
 from .sun import HOUR_S
 
 _GOLDEN_STEP = 0.6180339887
-#: The clearness of the darkest day (Bendt).
-_DARKEST = 0.05
-#: The mean clearness for which the distribution is used as it is; beyond, it is scaled.
-_MEAN_CLEARNESS = (0.1, 0.8)
+#: No day on Earth lets more of the light above the atmosphere through.
+MOST_CLEARNESS = 0.9
+#: The clearness of a month's darkest day, and how far its brightest lies at least above the mean.
+#: Chosen on real years from 34 S to 71 N. Their days spread about a fifth less, which makes up for
+#: their hours being more often either sunny or overcast.
+_DARKEST, _LEAST_HEADROOM = 0.08, 0.09
 #: Two waves stand for passing clouds: each has a period in hours, and a step of its phase from day
 #: to day that fills the phases evenly. Their sum has variance 1 and a correlation of 0.37 between
 #: consecutive hours, as Graham and Hollands's noise has.
 _CLOUD_WAVES = ((4.3, 0.754878), (7.1, 0.569840))
-#: Chosen bounds on a passing cloud's effect: the least share of the smooth curve, and the
-#: clearness under a cloudless zenith sun with its decline by air mass.
-_DULLEST_SHARE, _CLEAREST, _EXTINCTION = 0.3, 0.83, 0.06
+#: Chosen bounds on a passing cloud's effect: a share of the smooth curve, and of a cloudless sky.
+_DULLEST_SHARE, _BRIGHTEST_SHARE = 0.3, 1.1
 #: The beam is at most that of a cloudless sky with this Linke turbidity. Without the bound, snow
 #: and bright haze under a low sun would pass for direct light.
 _LINKE_TURBIDITY = 3.0
@@ -47,13 +46,13 @@ def mixed_quantiles(days: Array) -> Array:
     return (ranks + 0.5) / len(days)
 
 
-def daily_clearness(mean: float, quantiles: Array) -> Array:
-    """Quantiles of Bendt's distribution of the daily clearness index around its mean."""
+def daily_clearness(mean: float, cloudless: float, quantiles: Array) -> Array:
+    """Quantiles of Bendt's exponential distribution of days, up to the `cloudless` clearness."""
     from scipy.optimize import brentq
 
-    mean = float(np.clip(mean, *_MEAN_CLEARNESS))
-    brightest = 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8  # Hollands and Huget
-    clearness = np.linspace(_DARKEST, max(brightest, mean + 0.03), 200)
+    mean = float(np.clip(mean, 0.05, MOST_CLEARNESS - 0.01))
+    brightest = min(max(_BRIGHTEST_SHARE * cloudless, mean + _LEAST_HEADROOM), MOST_CLEARNESS)
+    clearness = np.linspace(min(_DARKEST, mean / 2), brightest, 200)
 
     def density(gamma: float) -> Array:
         return np.exp(gamma * (clearness - mean))
@@ -63,7 +62,7 @@ def daily_clearness(mean: float, quantiles: Array) -> Array:
     return np.interp(quantiles, cumulative / cumulative[-1], clearness)
 
 
-def hourly_global(daily_w_m2: Array, path: SunPath) -> Array:
+def hourly_global(daily_w_m2: Array, path: SunPath, cloudless_ghi: Array) -> Array:
     """Hours that keep each day's mean. `path` is at the middle of each hour: (days, 24)."""
     above = path.horizontal_w_m2()
     clearness = (daily_w_m2 / np.maximum(above.mean(axis=1), 1e-9))[:, None]
@@ -75,34 +74,45 @@ def hourly_global(daily_w_m2: Array, path: SunPath) -> Array:
     hours, days = path.hour_angle * 12 / np.pi, np.arange(len(daily_w_m2))[:, None]
     clouds = sum(np.sin(2 * np.pi * (hours / span + days * step)) for span, step in _CLOUD_WAVES)
     spread = 0.16 * np.sin(np.pi * np.minimum(clearness, 0.9) / 0.9)  # Graham and Hollands
-    cloudless = _CLEAREST * np.exp(-_EXTINCTION / np.maximum(_height_while_up(path), 0.02))
+    cloudless = _BRIGHTEST_SHARE * cloudless_ghi / np.maximum(above, 1e-9)
     varied = np.clip(
         smooth + spread * clouds, _DULLEST_SHARE * smooth, np.maximum(smooth, cloudless)
     )
     # Near the polar night, twilight brings more than the sun itself: it goes around noon.
-    twilight_w_m2 = np.maximum(daily_w_m2 - _CLEAREST * above.mean(axis=1), 0.0)
+    twilight_w_m2 = np.maximum(daily_w_m2 - MOST_CLEARNESS * above.mean(axis=1), 0.0)
     twilight = _scaled(np.maximum(np.cos(3 * path.hour_angle), 0) * (abs(hours) < 2), twilight_w_m2)
     return _scaled(varied * above, daily_w_m2 - twilight_w_m2) + twilight
 
 
-def direct_and_diffuse(ghi: Array, path: SunPath, elevation_m: float) -> tuple[Array, Array]:
-    """Hourly means of direct normal and diffuse, by pvlib's Erbs model, that close with `ghi`."""
-    from pvlib import atmosphere, clearsky, irradiance
+def cloudless_light(path: SunPath, elevation_m: float) -> tuple[Array, Array]:
+    """Hourly means of global and direct normal, by pvlib's Ineichen-Perez model."""
+    from pvlib import atmosphere, clearsky
 
-    share, height = np.maximum(path.daylight_share(HOUR_S), 1e-9), _height_while_up(path)
-    zenith_deg = np.degrees(np.arccos(np.clip(height, _LOWEST_BEAM, 1.0)))
-    day_of_year = np.arange(1, len(ghi) + 1)[:, None]
-    dni = irradiance.erbs(ghi / share, zenith_deg, day_of_year)["dni"]
+    share, _, zenith_deg = _while_up(path)
     airmass = atmosphere.get_absolute_airmass(
         atmosphere.get_relative_airmass(zenith_deg), atmosphere.alt2pres(elevation_m)
     )
     clear = clearsky.ineichen(zenith_deg, airmass, _LINKE_TURBIDITY, elevation_m, path.normal_w_m2)
-    dni = np.where(height > _LOWEST_BEAM, np.minimum(dni, clear["dni"]), 0.0)
-    return dni * share, np.maximum(ghi - dni * share * height, 0.0)
+    most = MOST_CLEARNESS * path.horizontal_w_m2()
+    return np.minimum(clear["ghi"] * share, most), clear["dni"] * share
 
 
-def _height_while_up(path: SunPath) -> Array:
-    return path.mean_height(HOUR_S) / np.maximum(path.daylight_share(HOUR_S), 1e-9)
+def direct_and_diffuse(ghi: Array, path: SunPath, cloudless_dni: Array) -> tuple[Array, Array]:
+    """Hourly means of direct normal and diffuse, by pvlib's Erbs model, that close with `ghi`."""
+    from pvlib import irradiance
+
+    share, height, zenith_deg = _while_up(path)
+    day_of_year = np.arange(1, len(ghi) + 1)[:, None]
+    dni = irradiance.erbs(ghi / share, zenith_deg, day_of_year)["dni"] * share
+    dni = np.where(height > _LOWEST_BEAM, np.minimum(dni, cloudless_dni), 0.0)
+    return dni, np.maximum(ghi - dni * height, 0.0)
+
+
+def _while_up(path: SunPath) -> tuple[Array, Array, Array]:
+    """The share of each hour with the sun up, its mean height then, and that as a zenith angle."""
+    share = np.maximum(path.daylight_share(HOUR_S), 1e-9)
+    height = path.mean_height(HOUR_S) / share
+    return share, height, np.degrees(np.arccos(np.clip(height, _LOWEST_BEAM, 1.0)))
 
 
 def _scaled(hours: Array, means: Array) -> Array:

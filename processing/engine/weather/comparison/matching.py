@@ -23,10 +23,11 @@ from .series import Series
 _LEAST_COVER, _LEAST_LONG_COVER = 0.8, 0.98
 #: Stamps this close, as a share of the finer step, mark the same moment.
 _JITTER = 0.1
-#: A reading of the stamps, or a shift, is better if it leaves under this share of the variance
-#: that the other leaves unexplained.
-_BETTER_READING, _BETTER_SHIFT = 0.98, 0.6
-_SHIFTS_H = (*(h * sign for h in (0.5, *range(1, 13)) for sign in (1, -1)),)
+#: The scatter of n pairs varies by about this over the root of n by chance alone.
+_CHANCE = 2.0
+#: A shift is worth a warning if it leaves under this share of what was unexplained.
+_BETTER_SHIFT = 0.6
+_SHIFTS_H = tuple(sign * hours for hours in (0.5, *range(1, 13)) for sign in (1, -1))
 #: The stamps are judged on at most this many rows.
 _MOST_TRIED_ROWS = 200_000
 
@@ -136,11 +137,16 @@ def _positions(modelled: Series, measured: Series, feedback: Feedback) -> tuple[
     are_alike = modelled.step_s == measured.step_s and modelled.position == measured.position
     if are_alike and best[0] == best[1]:
         return best[0], best[1]  # stamp against stamp
-    least = np.inf
+    least, most_pairs = np.inf, 0
     for reading in readings:
-        unexplained = _pairs(*map(_from_starts, both, reading), 0.0).unexplained
-        if unexplained < _BETTER_READING * least:
-            best, least = reading, unexplained
+        pairs = _pairs(*map(_from_starts, both, reading), 0.0)
+        count = len(pairs.starts_s)
+        if pairs.step_s >= DAY_S:  # a row more or less at midnight changes no day's light
+            is_better = count > most_pairs
+        else:
+            is_better = pairs.unexplained < least * np.exp(-_CHANCE / max(count, 1) ** 0.5)
+        if is_better:
+            best, least, most_pairs = reading, pairs.unexplained, count
     words = {START: tr("The start"), MIDDLE: tr("The middle, or an instant"), END: tr("The end")}
     for series, position in zip(both, best, strict=True):
         if series.position is None:

@@ -9,7 +9,8 @@ import numpy as np
 from ...arrays import Array
 from ...feedback import Feedback
 from ...text import tr
-from ..daily import MOST_CLEARNESS, TWILIGHT_W_M2
+from ..daily import TWILIGHT_W_M2
+from ..day_shapes import MOST_CLEARNESS
 from ..record import Record
 from ..sun import DAY_S
 from ..tables import units
@@ -32,6 +33,8 @@ _RADIATION_GUESSES = (
 _STATED_FACTOR, _GUESSED_FACTOR = 2.2, 1.5
 #: A table seldom mixes sums with daily means. This much better a fit overrules that.
 _MIXED_FACTOR = 1.25
+#: Two readings that fit within this factor of each other are not told apart.
+_RIVAL_FACTOR = 1.12
 _ZERO_CELSIUS_K = 273.15
 _TEMPERATURES_K = (183.0, 333.0)
 #: Impossible values beyond this share of a column point to a wrong unit or place.
@@ -130,7 +133,12 @@ def global_w_m2(
             rank = misfit * (1 if is_sum == has_sums else _MIXED_FACTOR)
             label = unit.label if is_sum or not unit.is_energy or unit.span_s else f"{unit.label}/d"
             readings.append((rank, misfit, label, watts))
-    _, misfit, label, watts = min(readings, key=lambda reading: reading[0])
+    (rank, misfit, label, watts), *others = sorted(readings, key=lambda reading: reading[0])
+    if others and others[0][0] < _RIVAL_FACTOR * rank and misfit <= _GUESSED_FACTOR:
+        cause = tr("The column “{name}” could be in {unit} or in {other}. Set UNIT.")
+        raise file_error(
+            record.name, cause.format(name=column.name, unit=label, other=others[0][2])
+        )
     if misfit > (_STATED_FACTOR if stated else _GUESSED_FACTOR):
         cause = tr(
             "Read as {unit}, the column “{name}” does not fit the sun. Check UNIT and LOCATION."
