@@ -34,9 +34,10 @@ def completed(hours: Hours, feedback: Feedback) -> Hours:
     if np.isnan(_first_known(dni, beam)).all():  # nothing else vouches for the diffuse sensor
         dhi = corrected_diffuse(ghi, dhi, hours.sun, feedback)
     beam = _first_known(beam, dni * _sunlit_height(hours.sun))
-    if "ghi" not in light:
+    # A global that is missing now and then marks a fault of the station, such as a stuck tracker.
+    if np.isfinite(ghi).sum() < np.isfinite(dhi + beam).sum() / 2:
         feedback.info(tr("Global radiation is the sum of the file's direct and diffuse."))
-    ghi = _first_known(ghi, dhi + beam)
+        ghi = _first_known(ghi, dhi + beam)
     dhi = np.minimum(_first_known(dhi, np.maximum(ghi - beam, 0.05 * ghi)), ghi)
     dhi = np.where(ghi == 0, 0.0, dhi)
     if (is_unsplit := np.isnan(dhi) & (ghi > 0)).any():

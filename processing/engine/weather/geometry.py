@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,8 @@ class SunPath:
 
     def height(self, shift_s: float | Array = 0.0) -> Array:
         """The sine of the altitude, `shift_s` after the instants."""
-        return self.level + self.swing * np.cos(self.hour_angle + _angle(shift_s))
+        cosine, sine = self._swings
+        return self.level + cosine * np.cos(_angle(shift_s)) - sine * np.sin(_angle(shift_s))
 
     def highest(self, span_s: float, shift_s: float | Array = 0.0) -> Array:
         """The greatest sine of the altitude within intervals centred on the instants."""
@@ -65,6 +67,11 @@ class SunPath:
     def sunset_angle(self) -> Array:
         """Radians after noon: 0 in polar night, pi under the midnight sun."""
         return np.arccos(np.clip(-self.level / self.swing, -1.0, 1.0))
+
+    @cached_property
+    def _swings(self) -> tuple[Array, Array]:
+        """Kept, since fitting a clock tries hundreds of shifts."""
+        return self.swing * np.cos(self.hour_angle), self.swing * np.sin(self.hour_angle)
 
     def _day_since_noon(self, angle: Array) -> Array:
         sunset = self.sunset_angle

@@ -95,7 +95,6 @@ def _from_series(
     hours = completed(without_impossible_light(integrate(record, clock, site), feedback), feedback)
     stated_h = record.conventions.utc_offset_h
     zone_h = _standard_zone_h(options.utc_offset_h or stated_h, site[1])
-    zone_h = stated_h if record.conventions.format == "Rooflux" and stated_h is not None else zone_h
     means, centre_offset_h = mean_year(hours, clock.utc_offset_h, zone_h, feedback)
     sun = SunPath.at(hour_centres_s(zone_h, centre_offset_h), *site)
     light = gaps.filled_light(record.name, means, sun, period, feedback)

@@ -20,6 +20,7 @@ from .conventions import END, MIDDLE, Conventions
 from .titles import checked_site, decimal, stated_number
 
 _MONTHS = list(range(1, 13))
+_MOST_WIDE_TITLE_ROWS = 40
 _EPW_FIELDS = 35
 _EPW_ROLES = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "temp_air", 21: "wind_speed"}
 _EPW_LIGHT = {13: "ghi", 14: "dni", 15: "dhi"}
@@ -118,9 +119,12 @@ def _nasa_json(document: Any) -> tuple[list[str], list[Any]]:
 def months_down(head: list[Line]) -> list[Line] | None:
     """Turn a table with a column for each month, or twelve bare values, into a row a month."""
     filled = [(line, cells) for line, cells in head if any(map(str.strip, cells))]
+    wide_rows = 0
     for row, (line, cells) in enumerate(filled):
         if len(cells) < 12:
             continue
+        if (wide_rows := wide_rows + 1) > _MOST_WIDE_TITLE_ROWS:
+            break
         months = [_month_of(cell) for cell in cells]
         first = months.index(1) if 1 in months else 0
         if months[first : first + 12] == _MONTHS and 13 not in months:

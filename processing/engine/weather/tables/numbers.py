@@ -15,6 +15,8 @@ _MISSING = re.compile(
     r"|[-–—*?/._#]+|#[^\d]+|#div/0!",
     re.IGNORECASE,
 )
+_USUAL_UNIT = re.compile(r"\s*(w/m\^?2|°c|m/s)$", re.IGNORECASE)
+_ACCOUNTING_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _GROUP_MARKS = re.compile(r"(?<=\d)[ '’](?=\d{3}\b)")
 #: A mark that cannot group thousands: it does not stand between 1-999 and exactly three digits.
 _DECIMAL_USE = {
@@ -44,7 +46,9 @@ def parse_number(cell: str, decimal_mark: str = "") -> float | None:
     text = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("−", "-")
     if _MISSING.fullmatch(text):
         return np.nan
-    text = _GROUP_MARKS.sub("", text)
+    text = _GROUP_MARKS.sub("", _USUAL_UNIT.sub("", text))
+    if negative := _ACCOUNTING_NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     decimal_mark = decimal_mark or _decimal_mark(text)
     group_mark = "," if decimal_mark == "." else "."
     if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{group_mark}]\d{{3}})+([{decimal_mark}]\d*)?", text):

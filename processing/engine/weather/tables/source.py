@@ -82,7 +82,7 @@ def _unpacked(path: Path, stack: ExitStack) -> tuple[Any, int]:
     stream = stack.enter_context(path.open("rb"))
     magic = stream.peek(4)[:4]
     if magic.startswith(_GZIP):
-        unpacked = stack.enter_context(gzip.open(stream))
+        unpacked = stack.enter_context(gzip.GzipFile(fileobj=stream))
         # A gzip file states its size only modulo 4 GiB.
         if (size := unpacked.seek(MAX_BYTES + 1)) > MAX_BYTES:
             raise too_large(path.name)

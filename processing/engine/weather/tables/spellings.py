@@ -117,6 +117,7 @@ def split_cells(cells: Sequence[str]) -> tuple[Parts, Array]:
     return parts, understood
 
 
+@lru_cache(maxsize=4096)
 def month_number(name: str) -> int | None:
     name = plain(name.strip())
     return next((month for month, starts in enumerate(_MONTHS, 1) if re.match(starts, name)), None)

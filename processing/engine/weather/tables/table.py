@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +23,9 @@ from .spellings import split_cells
 from .stamps import StampReader
 
 HEAD_ROWS = 400
-_CHUNK_ROWS = 100_000
+_CHUNK_ROWS = 20_000
+#: The start of a number or a date, but not of a name like "2m temperature".
+_NUMERIC = re.compile(r"(?!\d+ ?c?m[ _][a-zA-Z])['+\-−.,]?\d")
 _SUMMARY = re.compile(r"\W*(tot|sum|mean|av|min|max|year|ann|jahr|gesamt|mittel|moy|skup)", re.I)
 
 Line = tuple[int, list[str]]
@@ -41,7 +44,7 @@ class Table:
 
     @property
     def title_text(self) -> str:
-        return "\n".join(" ".join(cells) for cells in self.title)
+        return unicodedata.normalize("NFKC", "\n".join(" ".join(cells) for cells in self.title))
 
     def first(self, role: str) -> Column | None:
         return next((column for column in self.columns if column.role == role), None)
@@ -129,8 +132,8 @@ def find_table(name: str, head: list[Line], rest: Rows, hints: Sequence[str] = (
 
 def _is_data(cells: list[str]) -> bool:
     """Whether a row is a date or number and its values, rather than words."""
-    texts = [cell.strip() for cell in cells if cell.strip()]
-    numeric = sum(bool(re.match(r"['+\-−.,]?\d", text)) for text in texts)
+    texts = [*filter(None, map(str.strip, cells))]
+    numeric = sum(map(bool, map(_NUMERIC.match, texts)))
     if numeric >= 2:
         return 2 * numeric >= len(texts) or numeric > 2
     return (
@@ -241,12 +244,17 @@ def not_a_number(text: str, column: Column) -> str:
 
 def _chunks(
     table: Table, time_columns: Sequence[Column], value_columns: Sequence[Column]
-) -> Iterator[tuple[Array, list[list[str]]]]:
+) -> Iterator[tuple[Array, Sequence[list[str]]]]:
     """Line numbers, and rows that are all long enough."""
     named = max(len(table.columns), 1)
     needed = 1 + max(column.index for column in (*time_columns, *value_columns))
     while chunk := list(islice(table.body, _CHUNK_ROWS)):
-        lengths = Counter(len(cells) for _, cells in chunk if len(cells) > 1)
+        lines, rows = zip(*chunk, strict=True)
+        lengths = Counter(map(len, rows))
+        if len(lengths) == 1 and needed <= len(rows[0]) <= named:
+            yield np.array(lines, np.int32), rows
+            continue
+        del lengths[0], lengths[1]
         usual, count = lengths.most_common(1)[0] if lengths else (named, 0)
         # Some programs leave out empty cells at the end of a row, and then many rows are short.
         is_ragged = usual < needed or count < 0.95 * len(chunk) - 30

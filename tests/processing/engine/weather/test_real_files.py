@@ -48,7 +48,10 @@ def knmi_days(path):
 
 def dtu_hours(path):
     ghi = pd.read_csv(path, index_col=0, parse_dates=True).GHI.clip(lower=0)
-    return ghi.groupby([ghi.index.month, ghi.index.day, ghi.index.hour]).mean().sum() / 1000
+    return (
+        ghi.groupby([ghi.index.month, ghi.index.day, ghi.index.hour]).mean().drop((2, 29)).sum()
+        / 1000
+    )
 
 
 def sirad_days(path):
@@ -84,7 +87,6 @@ ANNUAL_KWH_M2 = {
 def test_annual_global(name):
     year, expected = real(name)[0], ANNUAL_KWH_M2[name]
     expected = expected(shared(f"weather/{name}")) if callable(expected) else expected
-    print(name, year.ghi.sum() / 10 / expected - 100)
     assert year.ghi.sum() / 1000 == pytest.approx(expected, rel=0.005)
     assert np.min([year.ghi, year.dni, year.dhi]) >= 0
 
@@ -116,7 +118,6 @@ def test_the_forms_of_one_pvgis_year_agree_on_east_and_west_walls():
     csv = walls(shared("weather/pvgis53_tmy_45N8E.csv"))
     for form in (".json", ".epw", "_basic.txt"):
         found = walls(shared(f"weather/pvgis53_tmy_45N8E{form}"), location="8,45")
-        print(form, found, csv)
         assert found == pytest.approx(csv, rel=0.005)
     assert csv == pytest.approx([721, 762], rel=0.02)  # by Radiance
 
@@ -128,7 +129,6 @@ def test_the_pvgis_year_on_another_clock(tmp_path, columns, zone):
     times = pd.date_range("2021-01-01", periods=8760, freq="60min", tz="UTC").tz_convert(zone)
     frame = frame.set_axis(times.tz_localize(None).rename("Date"))
     found = on_planes(read_frame(tmp_path, frame, (45, 8))[0])
-    print(found / on_planes(real("pvgis53_tmy_45N8E.csv")[0]))
     assert found == pytest.approx(on_planes(real("pvgis53_tmy_45N8E.csv")[0]), rel=0.02)
 
 

@@ -92,7 +92,7 @@ def test_a_download_that_stopped(tmp_path):
 
 
 def test_a_table_without_coordinates_needs_a_location(tmp_path):
-    with pytest.raises(InputError, match="no coordinates. Set LOCATION"):
+    with pytest.raises(InputError, match=r"no coordinates\. Set LOCATION"):
         read_frame(tmp_path, hours(), None)
 
 
