@@ -59,7 +59,9 @@ def _among_buildings(folder):
         normals = np.column_stack([*falls, np.ones(_SENSORS)])
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         dark, lit = (
-            radiance.trace(climate.sky(), at, normals, scene, bounces=n, ground_albedo=_ALBEDO)
+            radiance.trace(
+                climate.sky(), at, normals, scene, bounces=n, ground_albedo=_ALBEDO, rays=2048
+            )
             for n in (0, 1)
         )
         rows.append(Row(case, lit.mean(), total[cells].mean(), 6))

@@ -84,10 +84,14 @@ class Probe:
 
     def warm_up(self) -> None:
         """Answer one click on a roof, so that kernels, fonts and the sky are loaded."""
-        for row, col in self._roofs.building_anchors[:1].tolist():
-            centre_m = Window(row, col, row + 1, col + 1).centre_m(self._surface.cell_m)
-            if view := self.view(*self._surface.frame.to_crs(*centre_m)):
-                view_outputs.lone_sky_png(view)
+        for tile in self._roofs.tiles:
+            cells = self._roofs.load(tile).cells
+            if len(cells.row):
+                row, col = (int(values[len(values) // 2]) for values in (cells.row, cells.col))
+                centre_m = Window(row, col, row + 1, col + 1).centre_m(self._surface.cell_m)
+                if view := self.view(*self._surface.frame.to_crs(*centre_m)):
+                    view_outputs.lone_sky_png(view)
+                    return
 
     def _is_finished_in_work_folder(self) -> bool:
         return is_kept_for(self.job) and _roofs_path(kept_folder(self.job)).exists()

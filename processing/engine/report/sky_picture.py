@@ -144,7 +144,7 @@ def _draw_grid(axes: Any, fisheye: Fisheye) -> None:
         _draw_line(axes, fisheye, direction(np.linspace(0, 360, 361), altitude_deg), **style)
         # On the horizontal the outer rings crowd together, so only every other one is named.
         if altitude_deg % 30 == 0 or fisheye.tilt_deg > 60:
-            side_deg = (fisheye.azimuth_deg if fisheye.tilt_deg else 0) + 22.5
+            side_deg = (0 if fisheye.is_north_up else fisheye.azimuth_deg) + 22.5
             _label(axes, fisheye, direction(side_deg, altitude_deg), f"{altitude_deg}°")
     names = (tr("N"), tr("NE"), tr("E"), tr("SE"), tr("S"), tr("SW"), tr("W"), tr("NW"))
     for azimuth_deg, name in zip(range(0, 360, 45), names, strict=True):

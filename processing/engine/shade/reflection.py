@@ -9,9 +9,9 @@ from ..sky.dome import AZIMUTH_BINS
 from .horizons import SECTOR_AZIMUTHS_DEG, SECTORS
 from .table import Table, bin_solid_angles_sr
 
-#: Obstacles rise above a cell, so their odds of being hidden from the sky are only this share of
-#: the cell's. Fitted to Radiance on streets, a courtyard, a tower and two towns at 36 N.
-_OBSTACLE_ENCLOSURE = 0.6
+#: How soon obstacles shade each other as a cell's sky closes in. One alone is fully lit. Fitted to
+#: Radiance on four streets, a courtyard, a tower, a podium and two towns at 36 N.
+_OBSTACLE_ENCLOSURE = 0.27
 
 
 def obstacle_sky(sky: Table, albedo: float) -> Array:
@@ -39,5 +39,5 @@ def reflected(ground: Array, open_view: Array, view: Array, obstacles: Array) ->
     """
     # The less sky a cell sees, the less of it the surfaces around that cell see too.
     openness = view / np.maximum(open_view, 1e-6)
-    obstacles_lit = openness / (openness + _OBSTACLE_ENCLOSURE * (1 - openness))
+    obstacles_lit = openness**2 / (openness**2 + _OBSTACLE_ENCLOSURE * (1 - openness) ** 2)
     return np.asarray(ground * openness + obstacles * obstacles_lit)

@@ -1,8 +1,8 @@
 """The sky projected orthographically on a receiving plane.
 
 Equal pixels hold equal cosine-weighted solid angle, so a plane's irradiation is a sum of pixels.
-The view is a camera's, outwards from the plane and with its upper edge on top: on the horizontal,
-north is on top and east is on the left.
+The view is a camera's, outwards from the plane and with its upper edge on top. On a nearly level
+plane, north is on top and east is on the left.
 """
 
 from __future__ import annotations
@@ -31,6 +31,8 @@ _DISC_REACH_PX = math.radians(DISC_RADIUS_DEG) * _RADIUS_PX
 _DISC_BOX_PX = 2 * math.ceil(_DISC_REACH_PX) + 1
 #: At a smaller cosine of incidence, the disc's image is thin enough to pass between corners.
 _GRAZING_COSINE = 0.2
+#: The fall of a flat roof has no direction that anyone knows, so it must not turn the picture.
+_NORTH_UP_BELOW_DEG = 10
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,14 @@ class Fisheye:
     @cached_property
     def axes(self) -> Array:
         """The directions of the picture's right, its top and its centre, as rows."""
-        azimuth_deg = self.azimuth_deg if self.tilt_deg else 180.0
-        normal, top = direction(azimuth_deg, np.array([90, 180]) - self.tilt_deg)
+        normal, top = direction(self.azimuth_deg, np.array([90, 180]) - self.tilt_deg)
+        if self.is_north_up:
+            top = np.array([0, normal[2], -normal[1]]) / np.hypot(normal[1], normal[2])
         return np.array([np.cross(normal, top), top, normal])
+
+    @property
+    def is_north_up(self) -> bool:
+        return self.tilt_deg < _NORTH_UP_BELOW_DEG
 
     @property
     def normal(self) -> Array:

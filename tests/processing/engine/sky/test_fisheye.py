@@ -37,6 +37,7 @@ def test_any_sun_on_any_plane_gives_the_beam_times_the_cosine():
 def test_the_view_is_a_cameras():
     assert centroid(disc(Fisheye(0, 77), 60, 0)) == pytest.approx([62.5, 125], abs=0.2)
     assert centroid(disc(Fisheye(0, 77), 60, 90)) == pytest.approx([125, 62.5], abs=0.2)
+    assert centroid(disc(Fisheye(3, 0), 60, 0)) == pytest.approx([68.3, 125], abs=0.2)
     row, col = centroid(disc(Fisheye(90, 180), 30, 210))
     assert (row, col) == pytest.approx((62.5, 125 + 125 * np.cos(np.pi / 6) / 2), abs=0.2)
 
