@@ -20,6 +20,7 @@ from .day_sun import REFERENCE_DAYS, REFERENCE_MONTHS, SunDays
 from .folding import date_text, fold
 from .geometry import SunPath, zone_of
 from .sun import DAY_S
+from .tables.source import file_error
 from .year import (
     DAYS_IN_MONTH,
     DAYS_PER_YEAR,
@@ -72,6 +73,7 @@ def year_from_periods(
     *,
     feedback: Feedback,
     source: str = "",
+    lines: Array | None = None,
     elevation_m: float | None = None,
     temp_air: Array | None = None,
 ) -> WeatherYear:
@@ -86,6 +88,8 @@ def year_from_periods(
         Each period's first day and the day after its last, counted from 1970.
     mean_w_m2
         Its 24-hour mean of global radiation; NaN for a gap.
+    source, lines
+        The file's name and each period's line in it, for messages.
     elevation_m
         By default from pvlib's map.
     """
@@ -98,7 +102,7 @@ def year_from_periods(
     above = np.maximum(path.horizontal_w_m2().mean(axis=1), _FLOOR_W_M2)
 
     sun = SunDays.of(first_days, end_days, latitude, longitude)
-    mean_w_m2 = _possible(np.asarray(mean_w_m2, float), sun, first_days, source, feedback)
+    mean_w_m2 = _possible(np.asarray(mean_w_m2, float), sun, first_days, source, lines, feedback)
     days, watts = _observed_days(mean_w_m2, sun)
     means = _mean_days(days, watts, above, source, feedback)
     cloudless_ghi, cloudless_dni = cloudless_light(path, elevation_m)
@@ -114,12 +118,17 @@ def year_from_periods(
     )
 
 
-def _error(source: str, cause: str) -> InputError:
-    return InputError(f"{source}: {cause}" if source else cause)
+def _error(source: str, cause: str, line: int | None = None) -> InputError:
+    return file_error(source, cause, line) if source else InputError(cause)
 
 
 def _possible(
-    mean_w_m2: Array, sun: SunDays, first_days: Array, source: str, feedback: Feedback
+    mean_w_m2: Array,
+    sun: SunDays,
+    first_days: Array,
+    source: str,
+    lines: Array | None,
+    feedback: Feedback,
 ) -> Array:
     most = MOST_CLEARNESS * sun.means(sun.above_w_m2) + TWILIGHT_W_M2
     is_impossible = (mean_w_m2 > most) | (mean_w_m2 < 0)
@@ -133,10 +142,12 @@ def _possible(
         value=mean_w_m2[row] * 0.024,
         most=most[row] * 0.024,
     )
+    line = None if lines is None else lines[row]
     if is_impossible.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(mean_w_m2).sum():
-        raise _error(source, f"{fact} {tr('Check the unit and the location.')}")
+        remedy = tr("Check the unit and the location.")
+        raise _error(source, f"{fact} {remedy}", line)
     left_out = tr("Such rows are left out: {count}.").format(count=is_impossible.sum())
-    feedback.warn(f"{fact} {left_out}")
+    feedback.warn(str(_error(source, f"{fact} {left_out}", line)))
     return np.where(is_impossible, np.nan, mean_w_m2)
 
 
@@ -205,5 +216,8 @@ def _modelled_variation(
 
 
 def _with_total(clearness: Array, above: Array, total: float) -> Array:
-    watts = np.maximum(clearness, 1e-9) * above
-    return watts * total / watts.sum()
+    """Days in these proportions, drawn towards their mean if one would be impossibly bright."""
+    clearness, mean = np.maximum(clearness, 1e-9), total / above.sum()
+    deviations = clearness * total / (clearness @ above) - mean
+    room = max(MOST_CLEARNESS - mean, 0.0)
+    return above * np.maximum(mean + deviations * room / max(deviations.max(), room, 1e-9), 0.0)

@@ -33,6 +33,7 @@ def year_from_totals(record: Record, site: tuple[float, float], feedback: Feedba
         record.values["ghi"],
         *site,
         feedback=feedback,
+        lines=record.lines,
         source=record.name,
         elevation_m=record.conventions.elevation_m,
         temp_air=_monthly_means(record, "temp_air"),
