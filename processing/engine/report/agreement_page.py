@@ -52,7 +52,7 @@ def write_agreement_page(
     errors = day.modelled - day.measured
     width = _bin_width(errors)
     caption = tr("The errors, in bins of {width:g}.").format(width=width)
-    night = f" {tr('The night is left out.')}" if has_night else ""
+    night = " " + tr("The night is left out.") if has_night else ""
     page.figure(_histogram(errors, width, pairs.unit), caption + night)
     if pairs.step_s <= HOUR_S and len(pairs.starts_s) * pairs.step_s >= DAY_S:
         caption = tr("The mean day. A sideways shift between the curves points to a wrong clock.")

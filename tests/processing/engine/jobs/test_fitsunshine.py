@@ -78,8 +78,8 @@ def test_an_unstated_unit_is_found_from_the_sun(unit, rows, tmp_path):
     if groups:
         how = "sum" if rows.endswith("sums") else "mean"
         days = groups.agg({"sunshine": how, "radiation": "mean" if unit == "W" else how})
-    if (rows, unit) == ("ten-day sums", "W"):  # 1 MJ in ten days is 1.16 W
-        with pytest.raises(InputError, match="could be in MJ/m² or in W/m²"):
+    if rows.endswith("sums") and unit == "W":  # 1 MJ in ten days is 1.16 W, 1 kWh a month 1.37
+        with pytest.raises(InputError, match=r"could be in .*W/m².*Set UNIT"):
             fit(days * [1, UNITS[unit]], tmp_path)
         return
     results, _, warnings = fit(days * [1, UNITS[unit]], tmp_path)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from rooflux import Feedback, InputError
@@ -26,7 +26,7 @@ def from_days(days, feedback=None):
     return year_from_periods(first, first + 1, watts, *SOFIA[::-1], feedback=feedback)
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=15, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(
     st.floats(-90, 90), st.floats(-180, 180), st.lists(st.floats(0, 0.85), min_size=12, max_size=12)
 )
