@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from checkout import ROOT, load_rooflux
 
@@ -12,7 +15,12 @@ load_rooflux()
 
 from rooflux.processing.algorithms.definition import groups  # noqa: E402
 from rooflux.processing.algorithms.definition.catalogue import declarations  # noqa: E402
-from rooflux.processing.algorithms.definition.model import Algorithm, Input, Kind  # noqa: E402
+from rooflux.processing.algorithms.definition.model import (  # noqa: E402
+    VECTOR_KINDS,
+    Algorithm,
+    Input,
+    Kind,
+)
 from rooflux.processing.algorithms.definition.values import is_empty, numbered_choices  # noqa: E402
 from rooflux.processing.command import algorithm_parser  # noqa: E402
 
@@ -101,6 +109,28 @@ def public_names() -> set[str]:
     return names
 
 
+def produced_fields() -> set[str]:
+    """The same for the fields of layers and tables, which only a run can tell."""
+    import pyogrio
+
+    import rooflux
+
+    sys.path.insert(0, str(ROOT / "tests"))
+    from support.small_jobs import small_jobs
+
+    names = set()
+    with TemporaryDirectory() as folder, small_jobs(Path(folder)) as jobs:
+        for algorithm in declarations():
+            keys = [output.key for output in algorithm.outputs if output.kind in VECTOR_KINDS]
+            paths = {key: Path(folder, algorithm.id, f"{key}.gpkg") for key in keys}
+            if paths:
+                rooflux.run(algorithm.id, **jobs[algorithm.id], **paths)
+            for key, path in paths.items():
+                fields = pyogrio.read_info(path)["fields"]
+                names |= {f"{algorithm.id} field {key} {field}" for field in fields}
+    return names
+
+
 def pinned_names() -> set[str]:
     return set(PUBLIC_NAMES.read_text(encoding="utf-8").splitlines())
 
@@ -108,5 +138,7 @@ def pinned_names() -> set[str]:
 if __name__ == "__main__":
     REFERENCE.write_text(reference_text(), encoding="utf-8")
     # Only ever adds: a name that is gone stays on the list, and fails its test.
-    names = public_names() | (pinned_names() if PUBLIC_NAMES.exists() else set())
+    names = (
+        public_names() | produced_fields() | (pinned_names() if PUBLIC_NAMES.exists() else set())
+    )
     PUBLIC_NAMES.write_text("".join(f"{name}\n" for name in sorted(names)), encoding="utf-8")

@@ -12,7 +12,7 @@ import rooflux
 from support.scenes import CRS, house_wkt, write_cloud, write_dsm
 from support.web import serving
 
-_GREENSBORO = str(metadata.distribution("pvlib").locate_file("pvlib/data/723170TYA.CSV"))
+GREENSBORO = str(metadata.distribution("pvlib").locate_file("pvlib/data/723170TYA.CSV"))
 _PLACE = "9,45.15 [EPSG:4326]"
 _WEEK = {"START": "06-01", "END": "06-07"}
 
@@ -35,7 +35,7 @@ def small_jobs(folder):
             "normals": {"DSM": dsm},
             "overhang": {"LOCATION": _PLACE, **_WEEK},
             "pointsky": {"DSM": dsm, "TARGETS": _write_target(folder / "target.geojson"), **_WEEK},
-            "prepareweather": {"WEATHER": _GREENSBORO},
+            "prepareweather": {"WEATHER": GREENSBORO},
             "pvsystem": {"ROOFS": roofs, "DSM": dsm, **_WEEK},
             "roofplanes": {"POINTS": points},
             "roofsolar": {"POINTS": points, **_WEEK},
@@ -43,7 +43,7 @@ def small_jobs(folder):
             "shadow": {"DSM": dsm, "DATETIME": "2024-03-20T09:00+01:00"},
             "skyview": {"DSM": dsm},
             "sunshineweather": {"MONTHLY_HOURS": " ".join(12 * ["150"]), "LOCATION": _PLACE},
-            "validate": {"MODELLED": _GREENSBORO, "MEASURED": _GREENSBORO},
+            "validate": {"MODELLED": GREENSBORO, "MEASURED": GREENSBORO},
         }
 
 
@@ -57,7 +57,7 @@ def _write_target(path):
 
 
 def _greensboro():
-    hours = pd.read_csv(_GREENSBORO, skiprows=1)
+    hours = pd.read_csv(GREENSBORO, skiprows=1)
     return hours.set_index(pd.date_range("2019-01-01", periods=8760, freq="h"))
 
 

@@ -26,13 +26,12 @@ from qgis.core import (
 from ...engine.errors import OutputError
 from ...engine.feedback import Feedback
 from ...engine.text import tr
-from ..definition.model import Algorithm, Output, OutputKind
+from ..definition.model import VECTOR_KINDS, Algorithm, Output, OutputKind
 from ..definition.options import layer_extensions
 from ..definition.values import is_empty
 from .inputs import Invocation
 from .metadata import layer_tags, tag_layer
 
-_VECTOR_KINDS = (OutputKind.POLYGONS, OutputKind.FEATURES, OutputKind.TABLE)
 _PROVIDER_PREFIX = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and so on, but not C:
 _FEATURES_PER_BATCH = 10_000
 
@@ -85,7 +84,7 @@ class Destinations:
         target, value = self._target(output), self._call.raw(output.key)
         appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
         is_no_file = target == QgsProcessing.TEMPORARY_OUTPUT or _PROVIDER_PREFIX.match(target)
-        return output.kind in _VECTOR_KINDS and bool(appends or is_no_file)
+        return output.kind in VECTOR_KINDS and bool(appends or is_no_file)
 
     def _path(self, output: Output, scratch: Path) -> str:
         if output.key in self._sink_keys:
@@ -125,7 +124,7 @@ class Destinations:
 
 def _layer_source(output: Output, path: str) -> str:
     """The path, and the layer's name too where the file has others."""
-    if output.kind in _VECTOR_KINDS and path.lower().endswith((".gpkg", ".sqlite")):
+    if output.kind in VECTOR_KINDS and path.lower().endswith((".gpkg", ".sqlite")):
         layers = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(path)
         if len({layer.name() for layer in layers} - {"layer_styles"}) > 1:
             return f"{path}|layername={Path(path).stem}"

@@ -38,6 +38,9 @@ class OutputKind(Enum):
     NUMBER = auto()
 
 
+VECTOR_KINDS = (OutputKind.POLYGONS, OutputKind.FEATURES, OutputKind.TABLE)
+
+
 @dataclass(frozen=True)
 class Input:
     """An input. It is None in the job when it is not `required` and has no default."""

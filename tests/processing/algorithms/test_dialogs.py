@@ -2,6 +2,7 @@
 
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingParameterDefinition, QgsProject
+from qgis.PyQt.QtTest import QTest
 
 from rooflux.processing.algorithms.adapter.inputs import Invocation, plain_option
 from rooflux.processing.algorithms.adapter.points_widget import PointsField
@@ -64,7 +65,10 @@ def test_a_batch_runs_each_row(provider, qgis_parent, tmp_path, monkeypatch):
         )
         cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["DSM"])
         cell.setValue(str(tmp_path / f"{row}.tif"))
+    dialog.show()
     dialog.runAlgorithm()
+    while not dialog.runButton().isEnabled():  # later releases run it in the background
+        QTest.qWait(50)
     dialog.close()
     assert (tmp_path / "0.tif").read_bytes() != (tmp_path / "1.tif").read_bytes()
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+import reference
 from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -82,6 +83,9 @@ def test_its_dialog_gives_every_output_and_styles_the_layers(
             assert layer.featureCount() > 0
             assert layer.mapTipTemplate()
             assert [field.name() for field in layer.fields() if not field.alias()] == []
+    for algorithm, kind, key, *field in map(str.split, reference.pinned_names()):
+        if (algorithm, kind) == (name, "field"):
+            assert field[0] in project.mapLayer(results[key]).fields().names()
 
 
 @pytest.mark.parametrize("name", algorithm_ids())

@@ -1,12 +1,14 @@
 """Any layer in and any destination out, through the real provider."""
 
 import csv
+import json
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
 import rasterio
+import shapely
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -21,6 +23,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsProperty,
+    QgsProviderRegistry,
     QgsRasterLayer,
     QgsRasterRange,
     QgsRectangle,
@@ -30,13 +33,14 @@ from qgis.core import (
 
 from rooflux.processing.algorithms.adapter.inputs import Invocation, input_options, plain_option
 from rooflux.processing.algorithms.adapter.metadata import layer_tags
+from rooflux.processing.algorithms.adapter.points_widget import PointsField
 from rooflux.processing.algorithms.definition.catalogue import declaration
 from rooflux.processing.algorithms.definition.values import job_value
 from rooflux.processing.engine.feedback import Feedback
 from rooflux.processing.engine.files.vectors import read_features
 from support.data import shared
 from support.running import project_context, run_in_qgis
-from support.scenes import CRS, house_wkt, write_cloud, write_dsm
+from support.scenes import CRS, SOUTH, WEST, house_wkt, write_cloud, write_dsm
 
 NAMES = ("=1+1", "<script>alert('č')</script>")
 
@@ -120,6 +124,28 @@ def test_a_point_cloud_layer_gives_its_file_and_the_crs_set_on_it(provider, proj
     assert options_for(provider, "gridlidar", POINTS=layer) == {"POINTS": [path], "CRS": CRS}
 
 
+def test_a_virtual_point_cloud_is_chosen_in_the_points_field(project, tmp_path):
+    if "vpc" not in QgsProviderRegistry.instance().providerList():
+        pytest.skip("this QGIS cannot load virtual point clouds")
+    tiles = []
+    for name, (west, east) in {"w.laz": (0, 24), "e.laz": (24, 48)}.items():
+        write_cloud(tmp_path / name, (west, east))
+        box = [WEST + west, SOUTH, 100, WEST + east, SOUTH + 48, 110]
+        about = {"pc:count": 11_000, "proj:epsg": 32632, "proj:bbox": box}
+        stac = {"type": "Feature", "stac_version": "1.0.0", "properties": about}
+        stac["geometry"] = shapely.geometry.mapping(shapely.box(9, 45.1534, 9.0007, 45.154))
+        tiles.append({**stac, "assets": {"data": {"href": f"./{name}"}}})
+    path = tmp_path / "all.vpc"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": tiles}))
+    layer = project.addMapLayer(QgsPointCloudLayer(str(path), "town", "vpc"))
+    assert layer.isValid()
+    field = PointsField()
+    field.fill_menu()
+    next(action for action in field.menu.actions() if action.text() == "town").trigger()
+    for points in (field.paths(), [layer.id()]):
+        assert run_in_qgis("roofplanes", {"POINTS": points})["PLANES"] == 4
+
+
 @pytest.mark.parametrize(
     ("key", "value", "expected"),
     [
@@ -190,7 +216,8 @@ def test_results_load_styled_in_one_group_and_say_clear_sky(project, footprints,
     }
     assert list(layers) == ["panels", "roofs", "irradiation", "buildings", "monthly"]
     assert all(layer.name().count("clear sky, upper bound") == 1 for layer in layers.values())
-    assert all("kWh/m²" in text for text, _ in layers["irradiation"].legendSymbologyItems())
+    legend = layers["irradiation"].renderer().legendSymbologyItems()
+    assert all("kWh/m²" in text for text, _ in legend)
     roofs = layers["roofs"]
     assert roofs.renderer().classAttribute() == "rating"
     for layer in (roofs, layers["buildings"], layers["panels"]):
