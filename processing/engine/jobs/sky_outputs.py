@@ -15,6 +15,7 @@ from ..sky.dome import ISOTROPIC, Sky
 from ..sky.fisheye import PIXELS, Fisheye
 from ..sky.timeline import Timeline
 from ..text import tr
+from ..weather.folding import zone_text
 from ..weather.sun import HOUR_S
 from .job import Job
 
@@ -61,8 +62,7 @@ def hour_stamps(sky: Sky, timeline: Timeline) -> list[str]:
     """The middle of each hour in ISO 8601, on the weather's clock moved to the sky's time zone."""
     weather = sky.weather
     local_s = weather.centres_s[timeline.rows] + weather.utc_offset_h * HOUR_S
-    zone_min = round(60 * (weather.utc_offset_h + round((sky.longitude - weather.longitude) / 15)))
-    zone = "{}{:02d}:{:02d}".format("-" if zone_min < 0 else "+", *divmod(abs(zone_min), 60))
+    zone = zone_text(weather.utc_offset_h + round((sky.longitude - weather.longitude) / 15))
     return [f"{time}{zone}" for time in np.rint(local_s).astype("datetime64[s]").astype(str)]
 
 

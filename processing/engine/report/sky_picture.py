@@ -88,7 +88,8 @@ def draw_sky(
     wh_m2 = np.ma.masked_array(1000 * kwh_m2, ~fisheye.has_sky)
     brightest = np.percentile(wh_m2.compressed(), 99.9) if wh_m2.count() else 0
     # The square root keeps the diffuse sky visible beside the sun's path.
-    norm = PowerNorm(0.5, 0, brightest or 1)
+    is_even = wh_m2.count() and np.percentile(wh_m2.compressed(), 25) > brightest / 3
+    norm = PowerNorm(1 if is_even else 0.5, 0, brightest or 1)
     image = axes.imshow(wh_m2, cmap="inferno", norm=norm, extent=_SQUARE, interpolation="bilinear")
     image.set_clip_path(rim)
     masks = [mask for mask in masks if mask.matrix.max() > 0.01]
@@ -106,7 +107,7 @@ def draw_sky(
         (left + 0.15 * width, bottom + 0.095 * height, 0.7 * width, 0.02 * height)
     )
     bar = figure.colorbar(image, cax=scale, orientation="horizontal")
-    bar.set_ticks([float(f"{norm.vmax * share**2:.1g}") for share in (0, 0.2, 0.4, 0.6, 0.8)])
+    bar.set_ticks([float(f"{norm.inverse(share):.1g}") for share in (0, 0.2, 0.4, 0.6, 0.8)])
     bar.set_label(tr("Wh/m² from each pixel"), fontsize=8, labelpad=2)
     scale.tick_params(labelsize=8)
 

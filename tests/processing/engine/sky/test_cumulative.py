@@ -36,6 +36,17 @@ def test_the_open_horizontal_gets_the_files_global_in_every_month(model):
     assert on_plane(sky_of(model=model)) == pytest.approx(expected.to_numpy(), rel=1e-3)
 
 
+def test_open_planes_at_45_north_match_a_separate_radiance_run():
+    sky = sky_of(shared("weather/pvgis53_tmy_45N8E.csv"))
+    traced = {
+        (0, 180): 1436, (35, 180): 1722, (35, 0): 819, (35, 90): 1279, (35, 270): 1318,
+        (90, 180): 1118, (90, 90): 721, (90, 270): 762, (90, 0): 249,
+    }  # fmt: skip
+    assert {plane: on_plane(sky, *plane).sum() for plane in traced} == pytest.approx(
+        traced, rel=0.01
+    )
+
+
 def test_twelve_months_add_up_to_the_year():
     months = [
         sky_of(start=f"{month}-01", end=f"{month}-{days}")
