@@ -64,7 +64,7 @@ ALGORITHM = Algorithm(
             "IGNORE_YEAR",
             Kind.BOOLEAN,
             tr("Ignore the modelled year"),
-            tr("Matches by month, day and time. Rooflux labels all its hourly series 2019."),
+            tr("Matches by month, day and time, as is always done for Rooflux's own series."),
             default=False,
         ),
         Input(
@@ -73,6 +73,14 @@ ALGORITHM = Algorithm(
             tr("Leave out the night"),
             tr("Drops pairs in which both values are near zero. They flatter the correlation."),
             default=False,
+        ),
+        Input(
+            "TARGET",
+            Kind.INTEGER,
+            tr("Target"),
+            tr("Its number, where the series holds several points or polygons."),
+            minimum=1,
+            advanced=True,
         ),
         Input(
             "STEP",

@@ -34,9 +34,9 @@ def run(job: Job, feedback: Feedback) -> Results:
     modelled, measured = _read(job, feedback.stage(tr("Reading the series"), 0.0, 0.5))
     matching = feedback.stage(tr("Matching the times"), 0.5, 0.8)
     if job["IGNORE_YEAR"] or not modelled.has_year:
-        modelled = in_years_of(modelled, measured)
+        modelled = in_years_of(modelled, measured, feedback)
     elif not measured.has_year:
-        measured = in_years_of(measured, modelled)
+        measured = in_years_of(measured, modelled, feedback)
     pairs = matched(modelled, measured, _LEAST_STEPS_S[job["STEP"]], matching)
     if job["DAYLIGHT_ONLY"]:
         pairs = pairs.take(is_daylight(pairs.modelled, pairs.measured))
@@ -81,7 +81,8 @@ def _options(job: Job, key: str) -> SeriesOptions:
         stamp=job[f"{key}_STAMP"],
         date_order=job[f"{key}_DATE_ORDER"],
     )
-    return SeriesOptions(key, job.get(f"{key}_COLUMN", ""), job.get(f"{key}_ZONE", ""), table)
+    column, zone = (job.get(f"{key}_{name}", "") for name in ("COLUMN", "ZONE"))
+    return SeriesOptions(key, column, zone, job.get("TARGET"), table)
 
 
 def _warn_of_doubts(

@@ -112,9 +112,11 @@ def year_from_periods(
     if longest == 1:
         daily = _observed_variation(daily, means, days, watts, above)
     ghi = hourly_global(daily, path, cloudless_ghi)
-    light = (hours.ravel() for hours in (ghi, *direct_and_diffuse(ghi, path, cloudless_dni)))
+    ghi, dni, dhi = (
+        hours.ravel() for hours in (ghi, *direct_and_diffuse(ghi, path, cloudless_dni))
+    )
     return WeatherYear(
-        latitude, longitude, elevation_m, zone_h, 0.0, *light, temp_air, None, source
+        latitude, longitude, elevation_m, zone_h, 0.0, ghi, dni, dhi, temp_air, None, source
     )
 
 

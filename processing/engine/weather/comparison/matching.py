@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -25,6 +26,8 @@ _LEAST_COVER, _LEAST_LONG_COVER = 0.8, 0.98
 _JITTER = 0.1
 #: The scatter of n pairs varies by about this over the root of n by chance alone.
 _CHANCE = 2.0
+#: Intervals that straddle each other mix two rows, which alone can halve the scatter.
+_SMOOTHING = 0.5
 #: A shift is worth a warning if it leaves under this share of what was unexplained.
 _BETTER_SHIFT = 0.6
 _SHIFTS_H = tuple(sign * hours for hours in (0.5, *range(1, 13)) for sign in (1, -1))
@@ -62,11 +65,11 @@ def matched(modelled: Series, measured: Series, least_step_s: float, feedback: F
     modelled = _on_clock_of(modelled, measured, feedback)
     tried = _shared_rows(modelled, measured)
     positions = _positions(*tried, feedback)
-    modelled, measured = map(_from_starts, (modelled, measured), positions)
+    modelled, measured = _read_as((modelled, measured), positions)
     pairs = _pairs(modelled, measured, least_step_s)
     if not len(pairs.starts_s):
         raise _no_overlap(modelled, measured)
-    _warn_of_shift(*map(_from_starts, tried, positions), feedback)
+    _warn_of_shift(*_read_as(tried, positions), feedback)
     offset_h = modelled.utc_offset_h if measured.utc_offset_h is None else measured.utc_offset_h
     return replace(pairs, utc_offset_h=offset_h, unit=unit)
 
@@ -75,19 +78,36 @@ def _in_one_unit(
     modelled: Series, measured: Series, feedback: Feedback
 ) -> tuple[Series, Series, str]:
     """Series of one unit and step keep it. Others become W/m2, which no step changes."""
-    both = modelled, measured
-    stated = {series.unit for series in both} - {None}
-    if not stated or (len(stated) == 1 and modelled.step_s == measured.step_s):
-        return modelled, measured, next((unit.label for unit in stated if unit), "")
-    for series in both:
-        if series.unit is None and stated != {WATT}:
-            message = tr("{file} states no unit, and is read as W/m². {key} overrides this.")
-            feedback.warn(message.format(file=series.name, key=f"{series.key}_UNIT"))
+    if modelled.unit is measured.unit is None:
+        return modelled, measured, ""
     modelled, measured = (
-        replace(each, values=(each.unit or WATT).convert(each.values, each.steps_s))
-        for each in both
+        _with_unit(modelled, measured, feedback),
+        _with_unit(measured, modelled, feedback),
     )
-    return modelled, measured, WATT.label
+    if modelled.unit and modelled.unit == measured.unit and modelled.step_s == measured.step_s:
+        return modelled, measured, modelled.unit.label
+    return _in_watts(modelled), _in_watts(measured), WATT.label
+
+
+def _with_unit(series: Series, other: Series, feedback: Feedback) -> Series:
+    """A series that states no unit has the other's or W/m2, whichever brings them closer."""
+    if series.unit or other.unit in (None, WATT):
+        return replace(series, unit=series.unit or WATT)
+
+    def level(each: Series) -> float:
+        return float(np.log(np.abs(_in_watts(each).values).mean() + 1e-30))
+
+    guesses = [replace(series, unit=unit) for unit in (other.unit, WATT)]
+    best = min(guesses, key=lambda guess: round(abs(level(guess) - level(other)), 6))
+    message = tr("{file} states no unit, and is read as {unit}. {key} overrides this.")
+    label = (best.unit or WATT).label
+    feedback.warn(message.format(file=series.name, unit=label, key=f"{series.key}_UNIT"))
+    return best
+
+
+def _in_watts(series: Series) -> Series:
+    watts = (series.unit or WATT).convert(series.values, series.steps_s)
+    return replace(series, values=watts, unit=WATT)
 
 
 def _on_clock_of(modelled: Series, measured: Series, feedback: Feedback) -> Series:
@@ -130,22 +150,18 @@ def _positions(modelled: Series, measured: Series, feedback: Feedback) -> tuple[
     )
     # Two loggers with one habit are likelier than two habits.
     readings.sort(key=lambda reading: reading[0] != reading[1])
-    readings = [
-        each for each in readings if _edges_meet(*map(_from_starts, both, each))
-    ] or readings
-    best = readings[0]
+    meeting = [each for each in readings if _edges_meet(*_read_as(both, each))] or readings
+    best = meeting[0]
     are_alike = modelled.step_s == measured.step_s and modelled.position == measured.position
     if are_alike and best[0] == best[1]:
         return best[0], best[1]  # stamp against stamp
     least, most_pairs = np.inf, 0
-    for reading in readings:
-        pairs = _pairs(*map(_from_starts, both, reading), 0.0)
+    for reading in dict.fromkeys([*meeting, *readings]):
+        pairs = _pairs(*_read_as(both, reading), 0.0)
         count = len(pairs.starts_s)
-        if pairs.step_s >= DAY_S:  # a row more or less at midnight changes no day's light
-            is_better = count > most_pairs
-        else:
-            is_better = pairs.unexplained < least * np.exp(-_CHANCE / max(count, 1) ** 0.5)
-        if is_better:
+        margin = np.exp(-_CHANCE / max(count, 1) ** 0.5) * (1 if reading in meeting else _SMOOTHING)
+        # For days, a row more or less at midnight changes no light.
+        if count > most_pairs if pairs.step_s >= DAY_S else pairs.unexplained < margin * least:
             best, least, most_pairs = reading, pairs.unexplained, count
     words = {START: tr("The start"), MIDDLE: tr("The middle, or an instant"), END: tr("The end")}
     for series, position in zip(both, best, strict=True):
@@ -158,14 +174,24 @@ def _positions(modelled: Series, measured: Series, feedback: Feedback) -> tuple[
     return best[0], best[1]
 
 
-def _from_starts(series: Series, position: float) -> Series:
-    return replace(series, seconds=series.seconds - position * series.steps_s, position=START)
+def _read_as(both: tuple[Series, Series], positions: Sequence[float]) -> tuple[Series, Series]:
+    """Both series stamped at the starts of their intervals."""
+    modelled, measured = (
+        replace(series, seconds=series.seconds - position * series.steps_s, position=START)
+        for series, position in zip(both, positions, strict=True)
+    )
+    return modelled, measured
 
 
-def _edges_meet(first: Series, second: Series) -> bool:
-    step_s = min(first.step_s, second.step_s, DAY_S)
-    phases = [np.exp(2j * np.pi * each.seconds[:1000] / step_s).mean() for each in (first, second)]
-    return bool(abs(np.angle(phases[0] * phases[1].conjugate())) < 2 * np.pi * _JITTER)
+def _edges_meet(modelled: Series, measured: Series) -> bool:
+    """Whether the intervals share their edges: in real time, or each on its own clock."""
+    both = modelled, measured
+    step_s = np.gcd.reduce([max(round(each.step_s), 1) for each in both] + [int(DAY_S)])
+    first, second = (np.exp(2j * np.pi * each.seconds[:1000] / step_s).mean() for each in both)
+    offsets_h = [each.utc_offset_h for each in both if each.utc_offset_h is not None] or [0.0]
+    shifts_s = np.array([0.0, offsets_h[0] - offsets_h[-1]]) * HOUR_S
+    angles = np.angle(first * second.conjugate() * np.exp(2j * np.pi * shifts_s / step_s))
+    return bool(np.any(np.abs(angles) < 2 * np.pi * _JITTER))
 
 
 def _pairs(modelled: Series, measured: Series, least_step_s: float) -> Pairs:

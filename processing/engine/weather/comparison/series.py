@@ -15,19 +15,21 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...text import tr
 from ..folding import fold
-from ..formats.conventions import START, Conventions, ReadOptions
+from ..formats.conventions import MIDDLE, START, Conventions, ReadOptions
 from ..formats.opening import open_table
-from ..light_columns import covered_days
-from ..record import read_record, refuse_repeats
+from ..light_columns import LIGHT_ROLES, covered_days
+from ..record import Record, read_record, refuse_repeats
 from ..sun import DAY_S
 from ..tables.source import file_error
 from ..tables.table import Table
-from ..tables.units import RADIATION_UNITS, Unit
+from ..tables.units import RADIATION_UNITS, WATT, Unit
 from ..year import MONTH_START_DAY
 from .columns import likely_column, value_columns
 from .zones import in_zone
 
-_VALUE = "value"
+_VALUE, _TARGET = "value", "target"
+#: The format of what Rooflux writes, whose year is only a label, and the columns of its SERIES.
+_OURS, _OUR_SERIES = "Rooflux", {"time", "global_w_m2", "direct_w_m2", "diffuse_w_m2"}
 #: The hour that the end of summer time repeats is dark, but for a sensor's noise.
 _REPEAT_TOLERANCE = 0.01
 
@@ -39,6 +41,7 @@ class SeriesOptions:
     key: str
     column: str = ""
     zone: str = ""
+    target: int | None = None
     table: ReadOptions = field(default_factory=ReadOptions)
 
 
@@ -88,7 +91,16 @@ def read_series(
     with _opened(path, options) as (table, conventions):
         columns = value_columns(table, options.column, options.table.time_columns)
         column = likely_column(table, columns, options.key, other_names)
-        record = read_record(table, conventions, {_VALUE: column}, options.table, feedback)
+        if {column.name for column in table.columns} >= _OUR_SERIES:
+            conventions = replace(conventions, format=_OURS, position=MIDDLE)
+        if conventions.format == _OURS and column.role in LIGHT_ROLES:
+            column = replace(column, unit=WATT)
+        targets = {each.name: each for each in table.columns if each.name == _TARGET}
+        record = read_record(
+            table, conventions, {_VALUE: column, **targets}, options.table, feedback
+        )
+    if targets:
+        record = _of_target(record, options)
     record = record.take(np.isfinite(record.values[_VALUE]))
     if not len(record.seconds):
         cause = tr("The column “{name}” holds no values.").format(name=column.name)
@@ -112,18 +124,20 @@ def read_series(
         _as_typed(record.values[_VALUE]),
         record.conventions.utc_offset_h,
         position,
-        record.has_year,
+        record.has_year and conventions.format != _OURS,
     )
 
 
-def in_years_of(series: Series, other: Series) -> Series:
+def in_years_of(series: Series, other: Series, feedback: Feedback) -> Series:
     """A series of one year, repeated by month, day and time over the years of `other`."""
     within_s = fold(series.seconds).seconds
     order = np.argsort(within_s, kind="stable")[: np.isfinite(within_s).sum()]
     repeats = np.diff(within_s[order], prepend=-np.inf) == 0
-    if repeats.mean() > 0.01:
+    if repeats.sum() > 0.01 * len(repeats):
         cause = tr("The series covers more than one year, so its year cannot be ignored.")
         raise file_error(series.name, cause)
+    message = tr("{file} stands for any year, and is matched by month, day and time.")
+    feedback.info(message.format(file=series.name))
     order = order[~repeats]
     within_s = within_s[order]
     edges_s = np.add.outer([-DAY_S, DAY_S], other.seconds[:: len(other.seconds) // 10_000 + 1])
@@ -132,6 +146,18 @@ def in_years_of(series: Series, other: Series) -> Series:
     is_after_leap = (end_s - start_s > 365 * DAY_S) & (within_s >= MONTH_START_DAY[2] * DAY_S)
     seconds = start_s + within_s + DAY_S * is_after_leap
     return replace(series.take(np.tile(order, len(years))), seconds=seconds.ravel())
+
+
+def _of_target(record: Record, options: SeriesOptions) -> Record:
+    """`pointsky` writes the series of all its targets into one table."""
+    numbers = record.values[_TARGET]
+    known = np.unique(numbers[np.isfinite(numbers)])
+    if len(known) < 2:
+        return record
+    if options.target not in known:
+        cause = tr("The table holds the targets {first:g} to {last:g}. Set TARGET to one of them.")
+        raise file_error(record.name, cause.format(first=known[0], last=known[-1]))
+    return record.take(numbers == options.target)
 
 
 def _as_typed(values: Array) -> Array:

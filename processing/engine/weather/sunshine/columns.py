@@ -22,7 +22,7 @@ COLUMN_KEYS = {
 }
 #: Looser than the names that any weather file may use, since a station's table has few columns.
 _LOOSE_NAMES = {
-    "sunshine": r"sun(?!rise|set)|sonnensch|soleil|zonnesch|^ssd|^n ?/ ?n$|^s$|^hours?$|слънч",
+    "sunshine": r"sun(?!rise|set)|sonnensch|soleil|zonnesch|^ssd|^n ?/ ?n$|^s$|^hours$|слънч",
     "ghi": r"glob|radia|irrad|strahl|^[gh](?![a-z\d])|^rs(?![a-z])|радиац",
     "temp_max": r"(?<![a-z])t(emp\w*)?[\W_]*max|max\w*[\W_]*t(emp|(?![a-z]))|^tx",
     "temp_min": r"(?<![a-z])t(emp\w*)?[\W_]*min|min\w*[\W_]*t(emp|(?![a-z]))|^tn",

@@ -30,8 +30,8 @@ def published_coefficients(
     if preset not in (WAHAB, FAO) and not is_home:
         feedback.warn(
             tr(
-                "These coefficients hold for Bulgaria only, and can be 20 % off elsewhere. Use the "
-                "FAO preset, or COEFFICIENTS that fitsunshine finds for a station nearby."
+                "These coefficients hold for Bulgaria only, and can be over 10 % off elsewhere. "
+                "Use the FAO preset, or COEFFICIENTS that fitsunshine finds for a nearby station."
             )
         )
     if model is IVANCHEVA:

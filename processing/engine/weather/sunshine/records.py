@@ -110,7 +110,7 @@ def _daily_or_longer(
     if len(record.seconds) < 2:
         raise file_error(record.name, tr("There is only one row. Give a longer record."))
     if record.step_s not in (DAY_S, TEN_DAYS_S, MONTH_S):
-        cause = tr("The rows are {hours:.3g} hours apart. Give one row a day, ten days or month.")
+        cause = tr("The rows are {hours:.3g} h apart. Give one row a day, ten days or month.")
         raise file_error(record.name, cause.format(hours=record.step_s / HOUR_S), record.lines[1])
     first_s = covered_days(record)[0] * DAY_S
     for role in columns:

@@ -71,6 +71,11 @@ CASES = {
         pd.DataFrame({"ghi": 2 * FINE, "South": FINE, "temp_air": 9.0}),
         {},
     ),
+    "one of several targets": (
+        pd.concat([(MODELLED * number / 2).to_frame().assign(target=number) for number in (1, 2)]),
+        FINE,
+        {"target": 2},
+    ),
     "one table": (*[pd.DataFrame({"measured": MEASURED, "modelled": MODELLED})] * 2, {}),
 }
 
@@ -88,6 +93,22 @@ def test_a_named_zone_undoes_summer_time(tmp_path):
         pd.date_range("2021-10-31", periods=2, freq="60min", tz="UTC")
     )
     assert results == pytest.approx(figures(MODELLED[clear], MEASURED[clear]), rel=1e-4)
+
+
+def test_an_unstated_unit_is_the_one_that_fits(tmp_path):
+    logger = (MEASURED * 0.36).rename("Q (J/cm2)")
+    assert validate(tmp_path, MODELLED, logger)[0] == EXPECTED
+    results, warnings = validate(tmp_path, MODELLED * 0.36, logger)
+    assert results["RMSE"] == pytest.approx(0.36 * figures(MODELLED, MEASURED)["RMSE"], rel=1e-4)
+    assert "model.csv states no unit, and is read as J/cm²" in warnings
+
+
+@pytest.mark.parametrize(("step", "zone"), [("15min", "UTC"), ("60min", "Asia/Kolkata")])
+def test_intervals_that_straddle_each_other_are_weighted_by_time(step, zone, tmp_path):
+    modelled = FINE if zone == "UTC" else MODELLED
+    minutes = modelled.reindex(pd.date_range(_TIMES[0], periods=14400, freq="min"), method="ffill")
+    measured = minutes.rename_axis("time").tz_convert(zone).resample(step).mean()
+    assert validate(tmp_path, modelled, measured)[0]["RMSE"] == pytest.approx(0, abs=1e-3)
 
 
 def test_gaps_and_codes_are_left_out(tmp_path):
@@ -153,9 +174,7 @@ def test_what_cannot_be_compared_is_named(measured, options, message, tmp_path):
 def test_a_weather_file_agrees_with_its_prepared_year(tmp_path):
     source = greensboro().path
     prepared = run("prepareweather", weather=source, output=tmp_path / "year.csv")["OUTPUT"]
-    with pytest.raises(InputError, match="IGNORE_YEAR"):
-        run("validate", modelled=prepared, measured=source)
-    results = run("validate", modelled=prepared, measured=source, ignore_year=True)
+    results = run("validate", modelled=prepared, measured=source)
     assert results["RMSE_PCT"] < 0.5 and results["PAIRS"] >= 8759
 
 
@@ -163,8 +182,7 @@ def test_our_series_of_a_wall_meets_its_measurements(tmp_path):
     record, series = shared("weather/holzkirchen_vertical_exp1_aug-sep.csv"), tmp_path / "s.csv"
     wall = {"azimuth": 180, "projection": 0, "albedo": 0.23, "start": "08-22", "end": "09-28"}
     total = run("overhang", weather=record, location=(11.728, 47.874), series=series, **wall)
-    options = {"measured_column": "south90", "ignore_year": True}
-    results = run("validate", modelled=series, measured=record, **options)
+    results = run("validate", modelled=series, measured=record, measured_column="south90")
     measured = pd.read_csv(record, index_col=0).south90["2013-08-22":"2013-09-29"].sum() / 6000
     assert results["MBE_PCT"] == pytest.approx(100 * (total["GLOBAL"] / measured - 1), abs=0.05)
     assert results["CC"] > 0.99
