@@ -48,8 +48,17 @@ def mean_year(
         message = tr("The years {first} to {last} were averaged by day and hour.")
         years = folded.years[is_common][values["ghi"] > 0]
         feedback.info(message.format(first=years.min(), last=years.max()))
+        _count_gaps(rows, hours.sun.height()[is_common] > 0.05, values["ghi"], feedback)
         means |= _skies(rows, values["dni"], values["dhi"])
     return MeanYear(means, centre_offset_h)
+
+
+def _count_gaps(rows: Array, is_day: Array, ghi: Array, feedback: Feedback) -> None:
+    """Hours that some years lack need no filling, but the user should know of them."""
+    depths = np.bincount(rows[np.isfinite(ghi)], minlength=HOURS_PER_YEAR)[np.unique(rows[is_day])]
+    if count := np.count_nonzero((depths > 0) & (depths < depths.max(initial=0))):
+        message = tr("Daylight hours that some of the years lack, taken from the others: {count}.")
+        feedback.info(message.format(count=count))
 
 
 def _means(rows: Array, values: Array) -> Array:

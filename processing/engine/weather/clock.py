@@ -67,11 +67,16 @@ def checked_clock(
     lag_s = stated.lag_s if options.position is None else 0.0
     light = {role: record.values[role] for role in LIGHT_ROLES if role in record.values}
     fit = fit_clock(record.seconds, record.step_s, light, site)
+    if offset_h is not None and (fit is None or not fit.follows_sun):
+        clock = Clock(offset_h, _positions(position, record)[0], lag_s)
+        message = tr(
+            "The light does not show the sun's course, so the clock is unchecked: {clock}."
+        )
+        feedback.warn(message.format(clock=clock))
+        return clock
     if fit is None:
-        if offset_h is None or position is None:
-            cause = tr("There is too little sun to check the clock. Set UTC_OFFSET and STAMP.")
-            raise file_error(record.name, cause)
-        return Clock(offset_h, position, lag_s)
+        cause = tr("There is too little sun to find the clock. Set UTC_OFFSET and STAMP.")
+        raise file_error(record.name, cause)
 
     zones_h = _zones_h(offset_h, site[1])
     positions = _positions(position, record)[: 3 if options.position is None else 1]

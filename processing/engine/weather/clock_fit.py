@@ -40,17 +40,18 @@ class ClockFit(NamedTuple):
     """Row i stands for the instant ``stamp + shift_s + extra_hours[i]`` hours in UTC.
 
     `extra_hours` is 0 in standard time and -1 in summer time. `shift_s` is known modulo a day,
-    and to within `error_s`.
+    and to within `error_s`. It means little unless the light `follows_sun` in its daily course.
     """
 
     shift_s: float
     extra_hours: Array
     error_s: float
+    follows_sun: bool
 
     def levels(self) -> list[ClockFit]:
         """This fit, counted from each whole hour that the clock shows; the latest hour first."""
         return [
-            ClockFit(self.shift_s + hour * HOUR_S, self.extra_hours - hour, self.error_s)
+            self._replace(shift_s=self.shift_s + hour * HOUR_S, extra_hours=self.extra_hours - hour)
             for hour in np.unique(self.extra_hours)[::-1].tolist()
         ]
 
@@ -71,7 +72,9 @@ def fit_clock(
     days, day_of_row = np.unique((thin_s[known] + midnight_s) // DAY_S, return_inverse=True)
     trials = np.arange(_TRIAL_HOURS * _TRIALS_PER_HOUR)
     trials_s = rough_s + (trials - len(trials) // 2) * _TRIAL_STEP_S
-    misfits = _misfits(thin_s[known], step_s, brightness[known], day_of_row, trials_s, site)
+    misfits, follows_sun = _misfits(
+        thin_s[known], step_s, brightness[known], day_of_row, trials_s, site
+    )
     if (sunny_days := np.count_nonzero(misfits.any(axis=1))) < _LEAST_DAYS:
         return None
     hours, phase = _best_hours(misfits)
@@ -82,9 +85,9 @@ def fit_clock(
     edge_s = _edge_shift_s(utc_s[known], step_s, brightness[known], site)
     closing_s = _closing_shift_s(utc_s + edge_s, thin, site)
     if closing_s is not None:
-        return ClockFit(shift_s + edge_s + closing_s, extra_hours, CLOSURE_ERROR_S)
+        return ClockFit(shift_s + edge_s + closing_s, extra_hours, CLOSURE_ERROR_S, follows_sun)
     error_s = _CLIMATE_ERROR_S + _DAY_ERROR_S / np.sqrt(sunny_days)
-    return ClockFit(shift_s + edge_s, extra_hours, float(error_s))
+    return ClockFit(shift_s + edge_s, extra_hours, float(error_s), follows_sun)
 
 
 def _brightness(light: Mapping[str, Array]) -> Array:
@@ -109,8 +112,11 @@ def _misfits(
     day_of_row: Array,
     trials_s: Array,
     site: tuple[float, float],
-) -> Array:
-    """Shape (days, trials): how much worse each trial is than the day's best; 0 for dark days."""
+) -> tuple[Array, bool]:
+    """Shape (days, trials): how much worse each trial is than the day's best; 0 for dark days.
+
+    Also whether the best trials fit at all.
+    """
     path = SunPath.at(stamps_s + trials_s.mean(), *site)
     root = np.sqrt(brightness)
     energy = np.bincount(day_of_row, brightness)
@@ -122,8 +128,9 @@ def _misfits(
             energy * np.bincount(day_of_row, height), 1e-9
         )
     noon = np.bincount(day_of_row, path.level + path.swing) / np.bincount(day_of_row)
-    misfits -= misfits.min(axis=1, keepdims=True)
-    return np.minimum(misfits, _WORST_DAY) * ((energy > 0) & (noon > 0.05))[:, None]
+    is_sunny, best = (energy > 0) & (noon > 0.05), misfits.min(axis=1, keepdims=True)
+    follows_sun = bool(is_sunny.any() and np.median(best[is_sunny]) < _WORST_DAY)
+    return np.minimum(misfits - best, _WORST_DAY) * is_sunny[:, None], follows_sun
 
 
 def _best_hours(misfits: Array) -> tuple[Array, int]:

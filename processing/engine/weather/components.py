@@ -20,6 +20,9 @@ from .tables.source import file_error
 _MOST_CLOSURE_ERROR = 0.04
 #: One hour fails to close beyond this many W/m2 plus this share of its global irradiance.
 _HOUR_CLOSURE_W_M2, _HOUR_CLOSURE_SHARE = 50.0, 0.15
+_DAY_W_M2 = 50.0
+#: Longer than the dullest weeks of a winter.
+_LEAST_DEAD_HOURS = 240
 #: Dividing by a lower sun than 2 degrees would turn noise into a beam.
 _LOWEST_HEIGHT = np.sin(np.radians(2.0))
 
@@ -29,11 +32,14 @@ def completed(hours: Hours, feedback: Feedback) -> Hours:
     unknown = np.full(len(hours.centres_s), np.nan)
     light = _with_direct_named(hours, feedback)
     ghi, dni, dhi, beam = (light.get(role, unknown) for role in ("ghi", "dni", "dhi", "bhi"))
-    dhi, dni = _unless_dead(dhi, ghi, feedback), _unless_dead(dni, ghi, feedback)
     _refuse_swapped(hours, ghi, dhi)
-    if np.isnan(_first_known(dni, beam)).all():  # nothing else vouches for the diffuse sensor
-        dhi = corrected_diffuse(ghi, dhi, hours.sun, feedback)
     beam = _first_known(beam, dni * _sunlit_height(hours.sun))
+    is_dead_diffuse, is_dead_direct = _dead_sensors(ghi, beam, dhi, feedback)
+    dhi = np.where(is_dead_diffuse, np.nan, dhi)
+    if is_dead_direct:
+        dni = beam = unknown
+    if np.isnan(beam).all():  # nothing else vouches for the diffuse sensor
+        dhi = corrected_diffuse(ghi, dhi, hours.sun, feedback)
     # A global that is missing now and then marks a fault of the station, such as a stuck tracker.
     if np.isfinite(ghi).sum() < np.isfinite(dhi + beam).sum() / 2:
         feedback.info(tr("Global radiation is the sum of the file's direct and diffuse."))
@@ -88,13 +94,15 @@ def _with_direct_named(hours: Hours, feedback: Feedback) -> dict[str, Array]:
     return light
 
 
-def _unless_dead(values: Array, ghi: Array, feedback: Feedback) -> Array:
-    """Loggers write zeros for a sensor that is not there."""
-    by_day = values[(ghi > 50) & np.isfinite(values)]
-    if by_day.size < 240 or np.mean(by_day > 1) > 0.01:
-        return values
-    feedback.warn(tr("A column of diffuse or direct radiation stays at 0 by day, and is not used."))
-    return np.full(len(values), np.nan)
+def _dead_sensors(ghi: Array, beam: Array, dhi: Array, feedback: Feedback) -> tuple[Array, bool]:
+    """Loggers write zeros for a sensor that is not there: the hours for diffuse, and for direct."""
+    is_day = ghi > _DAY_W_M2
+    no_diffuse = is_day & (dhi < 1) & ~(beam > 0.8 * ghi)
+    unchecked = beam[is_day & np.isfinite(beam) & (np.isnan(dhi) | no_diffuse)]
+    no_direct = unchecked.size > _LEAST_DEAD_HOURS and bool(np.mean(unchecked > 1) < 0.01)
+    if no_direct or no_diffuse.sum() > 24:
+        feedback.warn(tr("Where diffuse or direct radiation stays at 0 by day, it is not used."))
+    return no_diffuse, no_direct
 
 
 def _refuse_swapped(hours: Hours, ghi: Array, dhi: Array) -> None:

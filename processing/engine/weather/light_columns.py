@@ -29,6 +29,7 @@ _BRIGHTEST_W_M2 = 2000.0
 #: of means over days. A stated unit is doubted outside the wider pair.
 _PEAK_RATIOS, _STATED_PEAK_RATIOS = (0.48, 1.25), (0.25, 1.5)
 _MEAN_RATIOS, _STATED_MEAN_RATIOS = (0.25, 0.8), (0.1, 0.9)
+_DIMMEST_RATIO = 0.01
 _SUB_DAILY_GUESSES = (
     units.WATT,
     units.KILOWATT,
@@ -86,14 +87,19 @@ def in_watts(
     record: Record, site: tuple[float, float], options: ReadOptions, feedback: Feedback
 ) -> Record:
     """The record with its radiation in W/m2, once the unit has been checked against the sun."""
-    roles = [role for role in LIGHT_ROLES if role in record.values]
-    lead = next((role for role in roles if np.nanmax(record.values[role], initial=0) > 0), None)
-    if lead is None:
-        raise file_error(record.name, tr("The radiation columns hold no value above 0."))
+    values = dict(record.values)
+    lit = [
+        role for role in LIGHT_ROLES if role in values and np.nanmax(values[role], initial=0) > 0
+    ]
+    if "ghi" not in lit:
+        if not ("dhi" in values and len(values.keys() & {"dni", "bhi", "direct"}) and lit):
+            raise file_error(record.name, tr("The global radiation has no value above 0."))
+        values.pop("ghi", None)  # EnergyPlus needs none, so some of its files have none
+    roles = [role for role in LIGHT_ROLES if role in values]
     stated = next(filter(None, (record.columns[role].unit for role in roles)), None)
     chosen = units.RADIATION_UNITS[options.unit - 1] if options.unit else None
-    unit = _fitting_unit(record, lead, chosen or stated, site, feedback)
-    values = dict(record.values)
+    is_certain = bool(chosen) or record.conventions.is_published
+    unit = _fitting_unit(record, lit[0], chosen or stated, is_certain, site, feedback)
     for role in roles:
         own = record.columns[role].unit
         watts = (unit if chosen or own in (None, stated) else own or unit).convert(
@@ -130,8 +136,14 @@ def covered_days(record: Record) -> tuple[Array, Array]:
 
 
 def _fitting_unit(
-    record: Record, role: str, stated: Unit | None, site: tuple[float, float], feedback: Feedback
+    record: Record,
+    role: str,
+    stated: Unit | None,
+    is_certain: bool,
+    site: tuple[float, float],
+    feedback: Feedback,
 ) -> Unit:
+    """The first unit that fits the sun. Dim light in one that `is_certain` is only warned of."""
     is_total = record.step_s > HOUR_S
     if is_total:
         bounds = _STATED_MEAN_RATIOS if stated else _MEAN_RATIOS
@@ -162,10 +174,11 @@ def _fitting_unit(
         "latitude {latitude:g}. Check UNIT and the location."
     )
     name = record.columns[role].name
-    raise file_error(
-        record.name,
-        cause.format(unit=guesses[0].label, name=name, ratio=ratios[0], latitude=site[0]),
-    )
+    cause = cause.format(unit=guesses[0].label, name=name, ratio=ratios[0], latitude=site[0])
+    if not (is_certain and _DIMMEST_RATIO < max(ratios) < bounds[0]):
+        raise file_error(record.name, cause)
+    feedback.warn(cause)
+    return guesses[0]
 
 
 def _peak_ratio(record: Record, watts: Array, site: tuple[float, float]) -> float:

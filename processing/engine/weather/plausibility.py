@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..feedback import Feedback
 from ..text import tr
 from .hours import Hours
@@ -20,6 +21,7 @@ _LIT_W_M2 = 20.0
 #: Chosen bounds between stray values, which are removed, and a fault of the whole file.
 _MOST_LIT_NIGHT_SHARE = 0.005
 _MOST_TOO_BRIGHT_SHARE = 0.03
+_USUAL_DARK_SHARE = 0.02
 #: Below this the error of a few minutes can look like too much light.
 _HIGH_SUN = np.sin(np.radians(10.0))
 
@@ -55,6 +57,8 @@ def without_impossible_light(hours: Hours, feedback: Feedback) -> Hours:
         raise file_error(
             hours.name, cause.format(count=brighter.size - 1), hours.lines[brighter[0]]
         )
+    if "ghi" in light:
+        _tell_of_dark_days(hours, is_high & (lead == 0), np.count_nonzero(is_high), feedback)
     is_spike = ~is_night & (lead > 1.2 * above_w_m2 + 150)
     if is_spike.any():
         message = tr("Impossibly bright hours, left out: {count}. The first is on line {line}.")
@@ -63,3 +67,14 @@ def without_impossible_light(hours: Hours, feedback: Feedback) -> Hours:
         values[is_spike] = np.nan
         values[is_night] = 0.0
     return replace(hours, values={**hours.values, **light})
+
+
+def _tell_of_dark_days(hours: Hours, is_dark: Array, high_count: int, feedback: Feedback) -> None:
+    """Zeros are kept, since they count in the totals that publishers state: PVGIS has a few days."""
+    if count := np.count_nonzero(is_dark):
+        message = tr(
+            "Hours of 0 under a high sun: {count}, the first on line {line}. They are kept. If "
+            "they are an outage, empty those cells and they will be filled."
+        )
+        tell = feedback.warn if count > _USUAL_DARK_SHARE * high_count else feedback.info
+        tell(message.format(count=count, line=hours.lines[is_dark.argmax()]))

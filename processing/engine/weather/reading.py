@@ -92,7 +92,8 @@ def _from_series(
     refuse_repeats(record, "ghi" if "ghi" in record.values else "dhi", _REPEAT_TOLERANCE_W_M2)
     clock = checked_clock(record, site, options, feedback)
     feedback.stop_if_cancelled()
-    hours = completed(without_impossible_light(integrate(record, clock, site), feedback), feedback)
+    hours = without_impossible_light(integrate(record, clock, site), feedback)
+    hours = completed(hours, feedback)
     stated_h = record.conventions.utc_offset_h
     zone_h = _standard_zone_h(options.utc_offset_h or stated_h, site[1])
     means, centre_offset_h = mean_year(hours, clock.utc_offset_h, zone_h, feedback)

@@ -104,7 +104,7 @@ def find_table(name: str, head: list[Line], rest: Rows, hints: Sequence[str] = (
     filled = [(line, cells) for line, cells in head if any(cell.strip() for cell in cells)]
     if not filled:
         raise file_error(name, tr("The file is empty."))
-    wanted = {hint.strip().casefold() for hint in hints if not hint.strip().isdecimal()}
+    wanted = {hint.strip().casefold() for hint in hints if not hint.strip().isdecimal()} - {""}
     is_data = [_is_data(cells) for _, cells in filled]
     # The header heads the longest run of data; short tables can stand above it (PVGIS).
     start = max(range(len(filled) + 1), key=lambda row: _run_length(is_data, row))

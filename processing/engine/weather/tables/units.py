@@ -50,7 +50,8 @@ PERCENT = Unit("%")
 
 _AREA = r"[ _./·*]*(?:per[ _]*)?(?P<area>c?m)[ _]*(?:\^|\*\*)?[-−]?[2\ufffdý]"
 _RADIATION = re.compile(
-    rf"(?<![a-z])(?P<amount>(?:k ?)?w(?:[-_ .]?hr?)?|(?:[km] ?)?j|cal|watts?)(?:{_AREA}|(?=[)\]]|$)|(?=/d))"
+    r"(?<![a-z])(?P<amount>(?:k ?)?w(?:[-_ .]?hr?)?|(?:[km] ?)?j|cal|watts?)"
+    rf"(?:{_AREA}|(?=[)\]]|$)|(?=/d))"
     r"(?P<daily>[ _./·*]*(?:per[ _]*)?(?:day|d|tag|jour|dia)(?![a-z]))?"
 )
 #: What to take out of a name before its words are recognised.

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
 
 from rooflux.processing.engine.errors import InputError
@@ -101,8 +102,6 @@ def test_a_clock_that_the_user_sets_hours_off_is_refused(tmp_path):
 
 def test_direct_normal_that_was_derived_at_another_time_is_derived_again(tmp_path, walls):
     """As in PVGIS's files from ERA5, where it belongs half an hour earlier."""
-    import pvlib
-
     frame = hours()
     sun = pvlib.solarposition.ephemeris(frame.index.tz_localize("-05:00"), *SITE)
     sines = np.sin(np.radians(sun.elevation.to_numpy()))

@@ -5,9 +5,13 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
 
+from rooflux.processing import api
 from rooflux.processing.engine.errors import InputError
+from rooflux.processing.engine.sky.cumulative import build_sky
+from rooflux.processing.engine.weather.period import Period
 from support.climates import GREENSBORO_TMY3
 from support.loggers import SITE, hours, read
 
@@ -24,11 +28,12 @@ def lines(template, frame=None, shift_h=0.0):
     ]
 
 
-def epw(place="Greensboro", year="{t.year}", minutes=(60,)):
+def epw(place="Greensboro", year="{t.year}", minutes=(60,), frame=None):
     rows = (
         lines(
             f"{year},{{t.month}},{{t.day}},{{h}},{minute},?9?9,{{r.temp_air}},8,60,101325,9999,"
-            "9999,9999,{r.ghi},{r.dni},{r.dhi},999999,999999,999999,9999,180,999" + ",0" * 13
+            "9999,9999,{r.ghi},{r.dni},{r.dhi},999999,999999,999999,9999,180,999" + ",0" * 13,
+            frame,
         )
         for minute in minutes
     )
@@ -244,3 +249,50 @@ def test_a_tilted_pvgis_series_is_refused(tmp_path, mounting):
     (tmp_path / "series.csv").write_text("\n".join([*PVGIS_TITLE, mounting, "time,G(i)", *rows]))
     with pytest.raises(InputError, match="tilted or tracking plane"):
         read(tmp_path / "series.csv")
+
+
+def made_up_skies():
+    """Skies that people write to try a model. None is like real weather."""
+    frame = hours()
+    times = (frame.index + HOUR / 2).tz_localize("-05:00")
+    degrees = pvlib.solarposition.ephemeris(times, *SITE).elevation.to_numpy()
+    sines = np.sin(np.radians(degrees)).clip(min=0)
+    is_up, is_grazing = 1.0 * (degrees > 0), 1.0 * (np.abs(degrees - 0.5) < 0.3)
+    light = frame[["ghi", "dni", "dhi"]]
+    skies = {
+        "steady diffuse": (100 * is_up, 0, 100 * is_up),
+        "beam only": (800 * sines, 800 * is_up, 0),
+        "mornings only": light.mul(frame.index.hour < 12, axis=0).to_numpy().T,
+        "one hour": light.mul(np.arange(8760) == 4116, axis=0).to_numpy().T,
+        "sun at half a degree": (15 * is_grazing, 0, 15 * is_grazing),
+    }
+    return {
+        name: frame.assign(ghi=ghi, dni=dni, dhi=dhi) for name, (ghi, dni, dhi) in skies.items()
+    }
+
+
+@pytest.mark.parametrize(
+    "sky", ["steady diffuse", "beam only", "mornings only", "one hour", "sun at half a degree"]
+)
+def test_a_made_up_sky_is_read_as_written(tmp_path, sky):
+    frame = made_up_skies()[sky]
+    (tmp_path / "sky.epw").write_text("\n".join(epw(frame=frame)))
+    year, _ = read(tmp_path / "sky.epw")
+    assert year.centre_offset_h == 0
+    np.testing.assert_allclose([year.ghi, year.dhi], [frame.ghi, frame.dhi], atol=0.01)
+    assert year.dni.sum() == pytest.approx(frame.dni.sum(), rel=0.01)
+
+
+def test_diffuse_light_with_the_sun_at_half_a_degree(tmp_path):
+    frame = made_up_skies()["sun at half a degree"]
+    (tmp_path / "sky.epw").write_text("\n".join(epw(frame=frame)))
+    sky = build_sky(read(tmp_path / "sky.epw")[0], Period(), 0, *SITE)
+    assert np.isfinite(sky.diffuse).all()
+    assert sky.diffuse.min() >= 0
+    numbers = api.run("cumulativesky", weather=tmp_path / "sky.epw")
+    assert numbers["DIFFUSE"] == pytest.approx(frame.dhi.sum() / 1000, rel=0.001)
+
+
+def test_an_epw_without_global(tmp_path):
+    (tmp_path / "sky.epw").write_text("\n".join(epw(frame=hours().assign(ghi=0))))
+    assert read(tmp_path / "sky.epw")[0].ghi.sum() == pytest.approx(hours().ghi.sum(), rel=0.005)

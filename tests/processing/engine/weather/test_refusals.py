@@ -58,7 +58,7 @@ BROKEN = {
     "a wrong unit": (lambda: table().replace("ghi", "ghi (kW/m2)"), "kW/m².*Check UNIT"),
     "a tilted sensor": (lambda: table().replace("ghi", "POA irradiance"), "tilted"),
     "three hours a row": (lambda: hours(MARCH).ghi[::3].to_csv(), "line 3: .* 3 hours apart"),
-    "only zeros": (lambda: (0 * hours(MARCH).ghi).to_csv(), "no value above 0"),
+    "only zeros": (lambda: (0 * hours(MARCH).ghi).to_csv(), "has no value above 0"),
     "only a header": (lambda: "time,ghi\n", "line 1: No rows"),
     "nothing": (lambda: " \n", "empty"),
     "a web page": (lambda: "<!DOCTYPE html><title>404</title>", "not a table"),

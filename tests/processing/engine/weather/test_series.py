@@ -177,3 +177,11 @@ def test_several_years_keep_their_clear_and_cloudy_skies(tmp_path):
     truth = np.mean([diffuse(year) for year in singles], axis=0)
     assert error(read(tmp_path / "mean.csv")[0]) < 0.015
     assert error(type(mean)(**{**vars(mean), "skies": None})) > 0.03
+
+
+def test_a_loggers_days_of_zeros_are_named(tmp_path):
+    frame = hours()[["ghi", "dhi"]]
+    frame.loc["2021-06-01":"2021-06-14"] = 0
+    year, said = read_frame(tmp_path, frame)
+    assert year.ghi.sum() == pytest.approx(frame.ghi.sum())
+    assert "Hours of 0 under a high sun: 168, the first on line 3632" in said

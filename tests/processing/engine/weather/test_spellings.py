@@ -244,7 +244,7 @@ LAYOUTS = {
     "nights empty": lambda h, r: [h, *(row.replace(",0.0,0.0", ",,") for row in r)],
     "nights negative": lambda h, r: [h, *(row.replace(",0.0,0.0", ",-2.1,−9") for row in r)],
     "names with heights": lambda h, r: [f"{h},2m_temp,10m wind,2 m RH", *(f"{x},1,2,3" for x in r)],
-    "row of dashes": lambda h, r: [h, ",-,-", *r],
+    "row of dashes": lambda h, r: [f"{h},a", ",,-,-", *(f"{row},1" for row in r)],
     "units in the cells": lambda h, r: [h, *(f"{row} W/m²" for row in r)],
     "end of file mark": lambda h, r: [h, *r, "\x1a"],
 }
