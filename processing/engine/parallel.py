@@ -24,12 +24,18 @@ def kernel(function: Function, **options: bool) -> Function:
 
     watch_compiler()
     common = {"nogil": True, "cache": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    return cast(Function, numba.njit(**common, **options)(function))
+    # Every entry point that numba need not build shortens the first run.
+    return cast(Function, numba.njit(no_cfunc_wrapper=True, **common | options)(function))
 
 
 def leaf_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, for inner loops: calls to it count no references."""
     return kernel(function, _nrt=False, forceinline=True)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A `leaf_kernel` that only kernels may call, never Python. It compiles faster."""
+    return kernel(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, cache=False)
 
 
 def thread_count() -> int:

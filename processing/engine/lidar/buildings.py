@@ -36,7 +36,7 @@ _PART_STEP_M, _PART_SLOPE, _PART_STEPS = 1.5, 1.5, 5
 _MOST_PIERCED = 0.4
 #: A bridge is nearly level and meets the ground, within this reach and step, at both ends.
 _DECK_SLOPE, _ABUTMENT_REACH_M, _ABUTMENT_STEP_M = 0.15, 4.0, 0.7
-_MOST_ONE_SIDED = 0.45
+_MOST_ONE_SIDED, _MOST_BESIDE_BRIDGE = 0.45, 0.8
 
 InFootprint = Callable[[Array], Array]
 
@@ -83,7 +83,7 @@ def _doubt_class(cloud: Cloud, ground: Array, spacing_m: float) -> None:
     in_crown = cloud.top(PIERCED, ROOF) > top
     is_doubtful = share_by_region(clumps, has_roof, in_crown) > _MOST_PIERCED
     is_doubtful |= np.bincount(clumps.ravel()) * cloud.bin_m**2 < _LEAST_FACE_M2
-    floor = np.where(is_doubtful[clumps], np.float32(-np.inf), np.inf)
+    floor = np.where(is_doubtful[clumps], np.float32(-np.inf), np.float32(np.inf))
     is_flat = np.isfinite(find_facets(cloud, ROOF, floor, spacing_m)[0])
     is_false = is_low | (is_doubtful & (share_by_region(clumps, has_roof, is_flat) < _LEAST_SHARE))
     _swap_roles(cloud, is_false[clumps] & has_roof, ROOF, LOOSE)
@@ -149,6 +149,11 @@ def _in_buildings(
     if has_class:
         is_known = around(np.logical_or, np.isfinite(cloud.top(ROOF)), 2)
         is_building |= mean(is_known[rows, cols]) > 0
+    if (cloud.kind & DECK).any():
+        # What lies mostly beside a bridge is its pier.
+        reach = max(round(_ABUTMENT_REACH_M / cloud.bin_m), 2)
+        is_beside = around(np.logical_or, np.isfinite(cloud.top(DECK)), reach)
+        is_building &= mean(is_beside[rows, cols]) < _MOST_BESIDE_BRIDGE
     if in_footprint is not None:
         is_inside = in_footprint(is_face & ~is_building[groups])
         is_building |= mean(is_inside[rows, cols]) >= _LEAST_IN_FOOTPRINT

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from .cloud import Cloud, row_points
 from .kinds import ANY_ROLE, DECK, HIDDEN, LOOSE, PLANT, ROOF
 from .rasters import around
@@ -43,11 +43,11 @@ def find_crowns(cloud: Cloud, ground: Array) -> None:
     radius = max(round((_CROWN_SQUARE_M / cloud.bin_m - 1) / 2), 1)
     _mark_wide(cloud, top, np.fmax(np.where(np.isnan(ground), low, ground), roof), radius, crown)
     for _ in range(max(round(_FRINGE_M / cloud.bin_m), 1)):
-        _climb(cloud, around(np.maximum, crown), crown)
+        _climb(cloud, around(np.fmax, crown), crown)
     _label(cloud, crown.ravel(), floor.ravel(), roof.ravel())
 
 
-@kernel
+@leaf_kernel
 def _mark_wide(cloud: Cloud, top: Array, solid: Array, radius: int, crown: Array) -> None:
     _, _, z, kind, _, start, rows, cols, bin_m = cloud
     search = int(_TRUNK_SEARCH_M / bin_m) + 1
@@ -78,7 +78,7 @@ def _mark_wide(cloud: Cloud, top: Array, solid: Array, radius: int, crown: Array
                 crown[row, col] = top[row, col]
 
 
-@kernel
+@leaf_kernel
 def _climb(cloud: Cloud, nearby: Array, crown: Array) -> None:
     _, _, z, kind, _, start, rows, cols, _ = cloud
     for row in range(rows):
@@ -90,7 +90,7 @@ def _climb(cloud: Cloud, nearby: Array, crown: Array) -> None:
                         break
 
 
-@kernel
+@leaf_kernel
 def _label(cloud: Cloud, crown: Array, floor: Array, roof: Array) -> None:
     z, kind, place = cloud.z, cloud.kind, cloud.place
     for i in range(len(z)):

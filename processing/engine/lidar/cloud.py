@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel, leaf_kernel
+from ..parallel import inner_kernel, leaf_kernel
 from ..surface.window import Window
-from .spill import BUCKET_M, RECORD, STEPS_PER_M, read_runs, runs_in
+from .binning import sort_into_bins
+from .rasters import ranges
+from .spill import BUCKET_M, STEPS_PER_M, read_runs, runs_in
 
 #: Denser buckets are thinned to this many points a square metre, which bounds memory.
 MOST_DENSITY = 160
@@ -43,9 +45,7 @@ class Cloud(NamedTuple):
     def points_in(self, bins: Array) -> Array:
         """The indices of the points in a mask of bins."""
         places = np.flatnonzero(bins)
-        counts = self.start[places + 1] - self.start[places]
-        skipped = self.start[places] - (np.cumsum(counts) - counts)
-        return np.asarray(np.arange(counts.sum()) + skipped.repeat(counts))
+        return ranges(self.start[places], self.start[places + 1])
 
     def top(self, roles: int, without: int = 0) -> Array:
         """Each bin's highest point with any of `roles` and none of `without`, or NaN."""
@@ -74,34 +74,32 @@ def load_cloud(
     that hold points.
     """
     buckets = Window.covering(bounds_m, BUCKET_M)
+    runs = {name: runs_in(folder, name, buckets) for name in files}
     totals: Counter[tuple[int, int]] = Counter()
-    for name in files:
-        for row, col, _, count in runs_in(folder, name, buckets).tolist():
-            totals[row, col] += count
+    for row, col, _, count in (run for own in runs.values() for run in own.tolist()):
+        totals[row, col] += count
     if not totals:
         return None
     held = Window.around(Window.of_block(bucket, 1) for bucket in totals).bounds_m(BUCKET_M)
     bins = Window.covering(bounds_m, bin_m).clipped(Window.covering(held, bin_m))
     left_m, bottom_m, _, _ = bins.bounds_m(bin_m)
-    parts, runs = [], []
+    parts, corners = [], []
     for name, flags in files.items():
-        for row, col, records in read_runs(folder, name, buckets):
-            records = _thinned(records, MOST_DENSITY * BUCKET_M**2 / totals[row, col])
-            parts.append(records.view(np.uint8))
-            runs.append((len(records), col * BUCKET_M - left_m, row * BUCKET_M - bottom_m, flags))
-    records = np.concatenate(parts).view(RECORD)
-    del parts
-    cloud = _binned(records, np.array(runs, np.float64), *bins.shape, bin_m)
+        for row, col, records in read_runs(folder, name, runs[name]):
+            parts.append(_thinned(records, MOST_DENSITY * BUCKET_M**2 / totals[row, col]))
+            corner_m = col * BUCKET_M - left_m, row * BUCKET_M - bottom_m
+            corners.append((*(round(side_m * STEPS_PER_M) for side_m in corner_m), flags))
+    cloud = Cloud(*sort_into_bins(parts, corners, *bins.shape, bin_m), *bins.shape, float(bin_m))
     return (cloud, bins) if len(cloud.z) else None
 
 
-@leaf_kernel
+@inner_kernel
 def row_points(start: Array, row_start: int, left: int, right: int) -> range:
     """The points in some bins of one row. Unsigned indices need no check for wrapping."""
     return range(np.uint64(start[row_start + left]), np.uint64(start[row_start + right]))
 
 
-@leaf_kernel
+@inner_kernel
 def bin_range(place_m: float, radius_m: float, bin_m: float, count: int) -> tuple[int, int]:
     """The bins along one axis, first and past the last, within `radius_m` of a place."""
     first, stop = int((place_m - radius_m) / bin_m), int((place_m + radius_m) / bin_m + 1)
@@ -117,81 +115,7 @@ def _thinned(records: Array, share: float) -> Array:
     return np.asarray(records[mixed < share * 2**32])
 
 
-def _binned(records: Array, runs: Array, rows: int, cols: int, bin_m: float) -> Cloud:
-    x, y, z = np.empty((3, len(records)), np.float32)
-    kind, start = np.empty(len(records), np.uint8), np.zeros(rows * cols + 1, np.int32)
-    place = np.empty(len(records), np.uint32)
-    _scatter(records, runs, Cloud(x, y, z, kind, place, start, rows, cols, float(bin_m)))
-    count = _sort_bins(x, y, z, kind, place, start)
-    x, y, z, kind, place = (values[:count] for values in (x, y, z, kind, place))
-    return Cloud(x, y, z, kind, place, start, rows, cols, float(bin_m))
-
-
-@kernel
-def _scatter(records: Array, runs: Array, cloud: Cloud) -> None:
-    """A counting sort by bin. Each row of `runs` is (count, x of the corner, y, flags)."""
-    x, y, z, kind, _, start, rows, cols, bin_m = cloud
-    for is_placing in range(2):
-        stop = 0
-        for run in range(len(runs)):
-            first, stop = stop, stop + int(runs[run, 0])
-            for i in range(first, stop):
-                x_m = runs[run, 1] + records[i]["x"] / STEPS_PER_M
-                y_m = runs[run, 2] + records[i]["y"] / STEPS_PER_M
-                if not (0 <= x_m < cols * bin_m and 0 <= y_m < rows * bin_m):
-                    continue
-                place = int(y_m / bin_m) * cols + int(x_m / bin_m)
-                if is_placing:
-                    start[place] -= 1
-                    j = start[place]
-                    x[j] = x_m
-                    y[j] = y_m
-                    z[j] = records[i]["z"]
-                    kind[j] = records[i]["kind"] | int(runs[run, 3])
-                else:
-                    start[place] += 1
-        if not is_placing:
-            for place in range(rows * cols):
-                start[place + 1] += start[place]
-
-
-@kernel
-def _sort_bins(x: Array, y: Array, z: Array, kind: Array, places: Array, start: Array) -> int:
-    """Shell-sort each bin by height, and close up the arrays over repeated points."""
-    count = 0
-    for place in range(len(start) - 1):
-        first, stop = start[place], start[place + 1]
-        gap = 1
-        while gap * 9 < stop - first:
-            gap = 3 * gap + 1
-        while gap > 0:
-            for i in range(first + gap, stop):
-                x_m, y_m, z_m, bits, j = x[i], y[i], z[i], kind[i], i
-                while j - gap >= first:
-                    k = j - gap
-                    if z[k] < z_m or (
-                        z[k] == z_m and (x[k] < x_m or (x[k] == x_m and y[k] <= y_m))
-                    ):
-                        break
-                    x[j], y[j], z[j], kind[j] = x[k], y[k], z[k], kind[k]
-                    j = k
-                x[j], y[j], z[j], kind[j] = x_m, y_m, z_m, bits
-            gap //= 3
-        start[place] = count
-        for i in range(first, stop):
-            k = count - 1
-            if k >= start[place] and z[i] == z[k] and x[i] == x[k] and y[i] == y[k]:
-                # The lower byte has fewer flags and the better known role.
-                kind[k] = min(kind[k], kind[i])
-            else:
-                x[count], y[count], z[count], kind[count] = x[i], y[i], z[i], kind[i]
-                places[count] = place
-                count += 1
-    start[len(start) - 1] = count
-    return count
-
-
-@kernel
+@leaf_kernel
 def _overwrite(
     z: Array, kind: Array, place: Array, roles: int, without: int, step: int, heights: Array
 ) -> None:
@@ -203,7 +127,7 @@ def _overwrite(
         heights[np.uint64(spare + (np.int64(place[i]) - spare) * matches)] = z[i]
 
 
-@kernel
+@leaf_kernel
 def _count(kind: Array, place: Array, roles: int, without: int, counts: Array) -> None:
     for i in range(len(kind)):
         counts[place[i]] += (kind[i] & roles != 0) & (kind[i] & without == 0)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel, leaf_kernel
+from ..parallel import inner_kernel, leaf_kernel
 from .cloud import Cloud, bin_range, row_points
 from .fitting import MOST_NEIGHBOURS, fit_plane
 from .kinds import ANY_ROLE, LOOSE, PIERCED, PLANT, ROOF
@@ -39,7 +39,8 @@ def find_facets(cloud: Cloud, roles: int, floor: Array, spacing_m: float) -> Arr
     facets = np.full((3, cloud.rows, cloud.cols), np.nan, np.float32)
     radius_m = max(_DISC_SPACINGS * spacing_m, _LEAST_RADIUS_M)
     flat_m = min(max(_FLAT_M, _FLAT_PER_RADIUS * radius_m), _MOST_FLAT_M)
-    _fit_facets(cloud, roles, floor, radius_m, flat_m, np.empty((4, MOST_NEIGHBOURS)), facets)
+    scratch = np.empty((4, MOST_NEIGHBOURS)), np.empty(MOST_NEIGHBOURS, np.uint32)
+    _fit_facets(cloud, roles, floor.astype(np.float32), radius_m, flat_m, *scratch, facets)
     return facets
 
 
@@ -65,7 +66,7 @@ def claim_points(cloud: Cloud, facets: Array, chosen: Array, role: int) -> None:
     _claim(cloud, facets, np.ascontiguousarray(rows), np.ascontiguousarray(cols), role)
 
 
-@kernel
+@leaf_kernel
 def _fit_facets(
     cloud: Cloud,
     roles: int,
@@ -73,6 +74,7 @@ def _fit_facets(
     radius_m: float,
     flat_m: float,
     near: Array,
+    indices: Array,
     facets: Array,
 ) -> None:
     x, y, z, kind, _, start, rows, cols, bin_m = cloud
@@ -94,23 +96,24 @@ def _fit_facets(
                 if attempt == 2 and z[highest] - z[lowest] < _UNDER_CROWN_M:
                     break
                 i = lowest if attempt == 2 else highest
-                reach_m = _WIDER * radius_m if attempt == 1 else radius_m
-                left, right = bin_range(x[i], reach_m, bin_m, cols)
-                bottom, top = bin_range(y[i], reach_m, bin_m, rows)
+                reach_m = np.float32(_WIDER * radius_m if attempt == 1 else radius_m)
+                x_m, y_m, z_m = x[i], y[i], z[i]
+                left, right = bin_range(x_m, reach_m, bin_m, cols)
+                bottom, top = bin_range(y_m, reach_m, bin_m, rows)
                 count = pierced = 0
                 for r in range(bottom, top):
                     for j in row_points(start, r * cols, left, right):
-                        dx, dy, dz = x[j] - x[i], y[j] - y[i], z[j] - z[i]
-                        near[0, count] = dx
-                        near[1, count] = dy
-                        near[2, count] = dz
-                        near[3, count] = 1.0
-                        is_near = (dx * dx + dy * dy <= reach_m * reach_m) & (
-                            abs(dz) <= 2 * reach_m
-                        )
-                        is_near &= kind[j] & (LOOSE | PLANT | ROOF) > 0
-                        pierced += is_near & (kind[j] & PIERCED > 0)
-                        count = min(count + is_near, MOST_NEIGHBOURS - 1)
+                        dx, dy = x[j] - x_m, y[j] - y_m
+                        is_near = dx * dx + dy * dy <= reach_m * reach_m
+                        is_near &= abs(z[j] - z_m) <= reach_m + reach_m
+                        indices[np.uint64(count & (MOST_NEIGHBOURS - 1))] = j
+                        count += is_near & (kind[j] & (LOOSE | PLANT | ROOF) > 0)
+                count = min(count, MOST_NEIGHBOURS)
+                for k in range(count):
+                    j = indices[k]
+                    near[0, k], near[1, k], near[2, k] = x[j] - x_m, y[j] - y_m, z[j] - z_m
+                    near[3, k] = 1.0
+                    pierced += kind[j] & PIERCED > 0
                 level, slope_x, slope_y, roughness = _flattest(near, count, flat_m, attempt == 1)
                 if roughness < 1:
                     level += slope_x * ((col + 0.5) * bin_m - x[i])
@@ -121,7 +124,7 @@ def _fit_facets(
                 is_hopeful = pierced == 0 and (count <= _LEAST_POINTS or roughness < _WIDER)
 
 
-@leaf_kernel
+@inner_kernel
 def _flattest(
     near: Array, count: int, flat_m: float, is_wide: bool
 ) -> tuple[float, float, float, float]:
@@ -143,7 +146,7 @@ def _flattest(
     return 0.0, 0.0, 0.0, roughness
 
 
-@kernel
+@leaf_kernel
 def _claim(cloud: Cloud, facets: Array, chosen_rows: Array, chosen_cols: Array, role: int) -> None:
     x, y, z, kind, _, start, rows, cols, bin_m = cloud
     for k in range(len(chosen_rows)):

@@ -134,5 +134,6 @@ def _is_cut_out(low: Array, is_ground: Array, cell_m: float) -> Array:
         np.maximum.at(last, islands[rows, cols], places)
         box *= last - first + 1
     is_box = sizes >= _LEAST_BOX_FILL * box
-    has_ground = (is_gentle & is_box) | (surrounds & has_walls)
+    is_wide = share_by_region(islands, known, is_ground) > _LEAST_LAND_RIM
+    has_ground = (is_gentle & is_box) | (surrounds & has_walls & (is_gentle | is_box | is_wide))
     return np.asarray(~has_ground[islands])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from .cloud import Cloud, bin_range, row_points
 from .kinds import DECK, GROUND, HIDDEN, LOOSE, ROOF, SOLID_ROLES
 from .rasters import around, closed
@@ -25,11 +25,11 @@ def hide_walls(cloud: Cloud, spacing_m: float) -> None:
     points = cloud.points_in(at_wall)
     is_inner = around(np.logical_and, closed(np.isfinite(roof), 1))
     ceiling = np.where(is_inner, around(np.fmin, roof) - cloud.bin_m, np.nan)
-    reach_m = max(_REACH_SPACINGS * spacing_m, _LEAST_REACH_M)
+    reach_m = np.float32(max(_REACH_SPACINGS * spacing_m, _LEAST_REACH_M))
     _hide(cloud, points, reach_m, highest.ravel(), ceiling.ravel())
 
 
-@kernel
+@leaf_kernel
 def _hide(cloud: Cloud, points: Array, reach_m: float, highest: Array, ceiling: Array) -> None:
     """A point is covered if roof stands over it on all sides, and on a wall if between steps."""
     x, y, z, kind, place, start, rows, cols, bin_m = cloud
@@ -45,8 +45,8 @@ def _hide(cloud: Cloud, points: Array, reach_m: float, highest: Array, ceiling: 
         for r in range(bottom, top):
             for j in row_points(start, r * cols, left, right):
                 dx, dy, dz = x[j] - x_m, y[j] - y_m, z[j] - z_m
-                square, rise = dx * dx + dy * dy, (abs(dz) - STEP_M) / WALL_SLOPE
-                is_step = (rise > 0) & (square < rise * rise) & (square < reach_m * reach_m)
+                run_m = min((abs(dz) - np.float32(STEP_M)) * np.float32(1 / WALL_SLOPE), reach_m)
+                is_step = dx * dx + dy * dy < run_m * abs(run_m)
                 is_over = is_step & (dz > 0) & (kind[j] & (ROOF | DECK) > 0)
                 quadrants |= is_over << ((dx > 0) + 2 * (dy > 0))
                 has_lower |= is_step & (dz < 0) & (kind[j] & SOLID_ROLES > 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from .cloud import Cloud, bin_range, row_points
 from .kinds import ANY_ROLE, LOOSE, OVERLAP, SOLID_ROLES
 from .rasters import around, enlarged, squares
@@ -14,9 +14,9 @@ from .rasters import around, enlarged, squares
 _LEAST_COMPANY = 3
 _COMPANY_BINS = 3
 _GLANCE = 4
-#: Nothing real lies this far under the lowest quarter of the land within about 20 m.
+#: Nothing real lies this far under the lowest third of the land within about 20 m.
 _DEEPEST_M = 30.0
-_FLOOR_SQUARE_M = 8.0
+_FLOOR_SQUARE_M, _ENOUGH_BINS_A_SIDE = 8.0, 8
 #: What has points this far below it on all sides is no solid thing, whatever its class.
 _SEE_THROUGH_M = 20.0
 _LEAST_OPAQUE_BINS = 3
@@ -35,33 +35,38 @@ def drop_outliers(cloud: Cloud) -> None:
     """Drop lone and deep points, and take their class from those that hang in the air."""
     low = cloud.low(ANY_ROLE)
     size = max(round(_FLOOR_SQUARE_M / cloud.bin_m), 3)
-    ordered = np.sort(squares(low, size))
+    stride = 2 if size % 2 == 0 and size > _ENOUGH_BINS_A_SIDE else 1
+    ordered = np.sort(squares(low[::stride, ::stride], size // stride))
     counts = np.isfinite(ordered).sum(axis=2, keepdims=True)
-    quartile = np.take_along_axis(ordered, counts // 4, 2)[..., 0]
+    tercile = np.take_along_axis(ordered, counts // 3, 2)[..., 0]
     # A square with few points, as over water, could take its floor from the outliers themselves.
-    quartile[counts[..., 0] < size * size / 4] = np.nan
-    floor = enlarged(around(np.fmin, quartile, 2), size, low.shape)
+    tercile[counts[..., 0] < ordered.shape[2] / 4] = np.nan
+    floor = enlarged(around(np.fmin, tercile, 2), size, low.shape)
     before = cloud.kind.copy()
-    cloud.kind[cloud.z < cloud.spread(floor - _DEEPEST_M)] = 0
-    _drop_lone(cloud, before)
+    points = cloud.points_in(low < floor - _DEEPEST_M)
+    cloud.kind[points[cloud.z[points] < floor.ravel()[cloud.place[points]] - _DEEPEST_M]] = 0
+    company = np.zeros(len(before), np.uint8)
+    _glance(cloud.z, cloud.place, before, np.float32(_COMPANY_BINS * cloud.bin_m), company)
+    _drop_lone(cloud, before, np.flatnonzero(company <= _LEAST_COMPANY))
     for_solids = cloud.top(SOLID_ROLES) > floor + _SEE_THROUGH_M
     _demote_airborne(cloud, low, cloud.points_in(for_solids))
 
 
-@kernel
-def _drop_lone(cloud: Cloud, before: Array) -> None:
+@leaf_kernel
+def _glance(z: Array, place: Array, kind: Array, reach_m: float, company: Array) -> None:
+    """Count each point and its company among those next in memory: nearly always enough."""
+    for shift in range(2 * _GLANCE + 1):
+        for first in range(np.uint64(max(len(z) - 2 * _GLANCE, 0))):
+            i, j = first + np.uint64(_GLANCE), first + np.uint64(shift)
+            is_beside = np.uint32(place[j] - place[i] + _COMPANY_BINS) <= 2 * _COMPANY_BINS
+            company[i] += is_beside & (kind[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
+
+
+@leaf_kernel
+def _drop_lone(cloud: Cloud, before: Array, points: Array) -> None:
     x, y, z, kind, place, start, rows, cols, bin_m = cloud
     reach_m = np.float32(_COMPANY_BINS * bin_m)
-    for i in range(len(z)):
-        # The points next in memory lie in this bin or those beside it, and nearly always do.
-        company = -1
-        if _GLANCE <= i < len(z) - _GLANCE:
-            for k in range(2 * _GLANCE + 1):
-                j = np.uint64(i - _GLANCE + k)
-                is_beside = abs(np.int64(place[j]) - np.int64(place[i])) <= _COMPANY_BINS
-                company += is_beside & (before[j] > 0) & (abs(z[j] - z[i]) <= reach_m)
-        if company >= _LEAST_COMPANY:
-            continue
+    for i in points:
         # The few pulses that reach a forest's floor lie farther apart.
         across_m = 2 * reach_m if i == start[place[i]] else reach_m
         left, right = bin_range(x[i], across_m, bin_m, cols)
@@ -76,7 +81,7 @@ def _drop_lone(cloud: Cloud, before: Array) -> None:
             kind[i] = 0
 
 
-@kernel
+@leaf_kernel
 def _demote_airborne(cloud: Cloud, low: Array, points: Array) -> None:
     _, _, z, kind, place, _, rows, cols, _ = cloud
     for i in points:

@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import kernel
+from ..parallel import inner_kernel, leaf_kernel
+
+#: numpy has no vector code for these two, so a kernel stands in.
+_SIGNS = {np.fmax: np.float32(1), np.fmin: np.float32(-1)}
 
 
 def around(combine: Any, values: Array, radius: int = 1) -> Array:
@@ -16,7 +19,16 @@ def around(combine: Any, values: Array, radius: int = 1) -> Array:
     done = 0
     while done < radius:
         shift = min(done + 1, radius - done)
-        values, done = _with_shifted(combine, values, [shift]), done + shift
+        if combine in _SIGNS:
+            source, values = (
+                np.ascontiguousarray(values, np.float32),
+                np.empty(values.shape, np.float32),
+            )
+            line = np.full(values.shape[1] + 2 * shift, np.nan, np.float32)
+            _extreme_of_shifted(source, shift, _SIGNS[combine], line, values)
+        else:
+            values = _with_shifted(combine, values, [shift])
+        done += shift
     return values
 
 
@@ -54,6 +66,14 @@ def regions(mask: Array, east: Array | None = None, north: Array | None = None) 
     return labels.reshape(mask.shape)
 
 
+def ranges(starts: Array, stops: Array) -> Array:
+    """The integers of many ranges, one after the other."""
+    counts = stops - starts
+    return np.asarray(
+        np.arange(counts.sum()) + (starts - np.cumsum(counts) + counts).repeat(counts)
+    )
+
+
 def share_by_region(labels: Array, among: Array, having: Array) -> Array:
     """For each label, the share of its cells in `among` that are in `having`; 0 without any."""
     count = labels.max() + 1
@@ -79,50 +99,86 @@ def bridged(values: Array, longest: int, axes_needed: int = 1) -> Array:
 
     An infinite value is a barrier, and no gap that ends at one is filled from that axis.
     """
-    rows, cols = values.shape
-    values = np.ascontiguousarray(values, np.float32)
-    sums = np.zeros((3, values.size), np.float32)
-    _span_gaps(values.ravel(), rows, cols, cols, 1, longest, sums)
-    _span_gaps(values.ravel(), cols, 1, rows, cols, longest, sums)
-    total, weight, axes = sums.reshape(3, rows, cols)
-    return np.asarray(np.divide(total, weight, out=values.copy(), where=axes >= axes_needed))
+    values = np.array(values, np.float32, order="C")
+    along, weights = np.empty_like(values), np.zeros_like(values)
+    _span_gaps(values, longest, axes_needed, along, weights, np.full(values.shape[1], -1))
+    if axes_needed == 1:
+        np.copyto(values, along, where=weights > 0)
+    return values
 
 
 def filled(values: Array) -> Array:
     """Fill all gaps: linearly between known cells, and level beyond the outermost."""
     values = bridged(values, max(values.shape))
-    for _ in range(2):
-        for lines in (values, values[:, ::-1]):
-            ragged = np.flatnonzero(np.isnan(lines[:, -1]))
-            known = np.where(np.isnan(lines[ragged]), 0, np.arange(lines.shape[1], dtype=np.int32))
-            lines[ragged] = np.take_along_axis(lines[ragged], np.maximum.accumulate(known, 1), 1)
-        values = values.T
+    rows, cols = values.shape
+    _level_ends(values.ravel(), rows, cols, cols, 1)
+    _level_ends(values.ravel(), cols, 1, rows, cols)
     return values
 
 
-@kernel
+@leaf_kernel
+def _extreme_of_shifted(values: Array, shift: int, sign: float, line: Array, result: Array) -> None:
+    """The largest of 3 x 3 cells `shift` apart, or with a `sign` of -1 the least; NaN is none."""
+    rows, cols = values.shape
+    step = np.uint64(shift)
+    for row in range(rows):
+        below, above = np.uint64(max(row - shift, 0)), np.uint64(min(row + shift, rows - 1))
+        for col in range(np.uint64(cols)):
+            outer = _larger(sign * values[below, col], sign * values[above, col])
+            line[col + step] = _larger(outer, sign * values[row, col])
+        for col in range(np.uint64(cols)):
+            outer = _larger(line[col], line[col + step + step])
+            result[row, col] = sign * _larger(outer, line[col + step])
+
+
+@inner_kernel
+def _larger(one: float, other: float) -> float:
+    return one if (one > other) | (other != other) else other
+
+
+@leaf_kernel
 def _span_gaps(
-    values: Array, lines: int, line_step: int, length: int, step: int, longest: int, sums: Array
+    values: Array, longest: int, axes_needed: int, along: Array, weights: Array, last_rows: Array
 ) -> None:
-    for line in range(lines):
-        origin, last = line * line_step, -1
-        for end in range(length):
-            after = values[origin + end * step]
+    """Fill the gaps of columns in `values`. Cells that only rows span keep their `weights`."""
+    for row in range(values.shape[0]):
+        last = -1
+        for col in range(values.shape[1]):
+            after = values[row, col]
             if after != after:
                 continue
-            if last >= 0 and 1 < end - last <= longest + 1:
-                before = values[origin + last * step]
-                if abs(before + after) < np.inf:
-                    for k in range(last + 1, end):
-                        weight = 1 / ((k - last) * (end - k))
-                        value = before + (after - before) * (k - last) / (end - last)
-                        sums[0, origin + k * step] += weight * value
-                        sums[1, origin + k * step] += weight
-                        sums[2, origin + k * step] += 1
-            last = end
+            if last >= 0 and 1 < col - last <= longest + 1:
+                before = values[row, last]
+                for k in range(last + 1, col if abs(before + after) < np.inf else 0):
+                    along[row, k] = before + (after - before) * (k - last) / (col - last)
+                    weights[row, k] = 1 / ((k - last) * (col - k))
+            last, first = col, last_rows[col]
+            last_rows[col] = row
+            if first >= 0 and 1 < row - first <= longest + 1:
+                before = values[first, col]
+                for k in range(first + 1, row if abs(before + after) < np.inf else 0):
+                    value = before + (after - before) * (k - first) / (row - first)
+                    if weights[k, col] > 0:
+                        odds = weights[k, col] * (k - first) * (row - k)
+                        values[k, col] = (value + odds * along[k, col]) / (1 + odds)
+                        weights[k, col] = 0
+                    elif axes_needed == 1:
+                        values[k, col] = value
 
 
-@kernel
+@leaf_kernel
+def _level_ends(values: Array, lines: int, line_step: int, length: int, step: int) -> None:
+    """Carry the outermost known cells of each line on to its ends."""
+    for end in range(2 * lines):
+        inwards = -step if end & 1 else step
+        origin, gap = (end >> 1) * line_step + (end & 1) * (length - 1) * step, 0
+        while gap < length and values[origin + gap * inwards] != values[origin + gap * inwards]:
+            gap += 1
+        for k in range(gap if gap < length else 0):
+            values[origin + k * inwards] = values[origin + gap * inwards]
+
+
+@leaf_kernel
 def _join(mask: Array, to_west: Array, to_south: Array, cols: int, labels: Array) -> None:
     """Union-find, in which a cell's parent is never later than the cell itself."""
     for cell in range(len(mask)):

@@ -41,11 +41,12 @@ def read_roof_points(folder: Path, bounds_m: tuple[float, ...]) -> tuple[Array, 
     patch_m = read_json(folder / _FOLDER / "layout.json")["patch_m"]
     left, bottom, right, top = bounds_m
     parts = [np.empty((3, 0))]
-    for row, col in Window.covering(bounds_m, patch_m).blocks(1):
+    for row, col in Window.covering((left, bottom, right - 1e-6, top - 1e-6), patch_m).blocks(1):
         path = folder / _FOLDER / f"{block_name((row, col))}.npy"
         if path.exists():
             points = np.load(path) + np.array([[col * patch_m], [row * patch_m], [0.0]])
             x_m, y_m, _ = points
-            parts.append(points[:, (x_m >= left) & (x_m < right) & (y_m >= bottom) & (y_m < top)])
-    x_m, y_m, z_m = np.ascontiguousarray(np.concatenate(parts, axis=1))
+            is_inside = (x_m >= left) & (x_m < right) & (y_m >= bottom) & (y_m < top)
+            parts.append(points if is_inside.all() else points.compress(is_inside, axis=1))
+    x_m, y_m, z_m = parts[1] if len(parts) == 2 else np.concatenate(parts, axis=1)
     return x_m, y_m, z_m

@@ -6,7 +6,7 @@ points of one chunk in one bucket, and an index of those runs.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ import pyproj
 
 from ..arrays import Array
 from ..files.atomic import open_atomically
-from ..parallel import kernel
+from ..parallel import leaf_kernel
 from ..surface.frame import Frame
 from ..surface.window import Window
 from .kinds import OVERLAP, PIERCED
@@ -33,6 +33,8 @@ _SLOTS = 2**16
 _MOST_BUCKETS = _SLOTS // 2
 _FARTHEST_M = 1e8
 _FIRST_EXTENDED_FORMAT = 6
+#: Withheld points are counted after the 256 classes.
+_WITHHELD = 256
 
 
 def spill_file(folder: Path, task: dict[str, Any]) -> dict[str, Any]:
@@ -45,63 +47,95 @@ def spill_file(folder: Path, task: dict[str, Any]) -> dict[str, Any]:
         return {"damage": str(error)}
 
 
-def read_runs(folder: Path, name: str, buckets: Window) -> Iterator[tuple[int, int, Array]]:
-    """Row, column and records of each run that a spilled file has in `buckets`."""
+def read_runs(folder: Path, name: str, runs: Array) -> Iterator[tuple[int, int, Array]]:
+    """Row, column and records of each of the `runs` of a spilled file."""
     with (folder / "spill" / f"{name}.points").open("rb") as stream:
-        for row, col, start, count in runs_in(folder, name, buckets).tolist():
+        for row, col, start, count in runs.tolist():
             stream.seek(start * RECORD.itemsize)
-            yield row, col, np.frombuffer(stream.read(count * RECORD.itemsize), RECORD)
+            records = np.empty(count, RECORD)
+            stream.readinto(records.view(np.uint8).data)
+            yield row, col, records
 
 
 def runs_in(folder: Path, name: str, buckets: Window) -> Array:
     """The runs in `buckets`, as rows of (bucket row, bucket column, start, count)."""
-    runs = np.load(folder / "spill" / f"{name}.npy")
+    runs = np.frombuffer((folder / "spill" / f"{name}.runs").read_bytes(), "<i8").reshape(-1, 4)
     inside = (runs[:, :2] >= buckets[:2]) & (runs[:, :2] < buckets[2:])
     return np.asarray(runs[inside.all(axis=1)])
 
 
 def _spill(folder: Path, task: dict[str, Any]) -> dict[str, Any]:
-    path, written, withheld = Path(task["path"]), 0, 0
+    path, written = Path(task["path"]), 0
     frame = Frame(task["frame"]["crs_wkt"], tuple(task["frame"]["to_crs_affine"]))
-    index, class_counts = [np.empty((0, 4), np.int64)], np.zeros(256, np.int64)
+    index, class_counts = [np.empty((0, 4), np.int64)], np.zeros(_WITHHELD + 1, np.int64)
     with open_atomically(folder / "spill" / f"{task['name']}.points") as stream:
         for points in read_chunks(path):
-            kinds, classes = _kinds(points, task["kinds"])
-            class_counts += np.bincount(classes, minlength=256)
-            withheld += len(points) - len(classes)
-            x_m, y_m = _grid_metres(points, path, frame, task["crs_wkt"])
-            z_m = np.asarray(points.z) * task["z_unit_m"]
+            (x, y, z_m), kinds = _fields(points, task, class_counts)
+            x_m, y_m = _grid_metres(x, y, path, frame, task["crs_wkt"])
             records, runs = _group(x_m, y_m, z_m, kinds, path)
             stream.write(records.view(np.uint8).data)
             runs[:, 2] += written
             written += len(records)
             index.append(runs)
     runs = np.concatenate(index)
-    with open_atomically(folder / "spill" / f"{task['name']}.npy") as stream:
-        np.save(stream, runs)
+    with open_atomically(folder / "spill" / f"{task['name']}.runs") as stream:
+        stream.write(runs.astype("<i8").tobytes())
     squares, which = np.unique(runs[:, :2] // (SQUARE_M // BUCKET_M), axis=0, return_inverse=True)
     counts = np.bincount(which.ravel(), runs[:, 3], len(squares)).astype(np.int64)
+    *by_class, withheld = class_counts.tolist()
     return {
-        "classes": [[int(code), int(class_counts[code])] for code in np.flatnonzero(class_counts)],
+        "classes": [[code, count] for code, count in enumerate(by_class) if count],
         "withheld": withheld,
         "squares": np.column_stack([squares, counts]).tolist(),
     }
 
 
-def _kinds(points: Any, kinds_of_classes: Sequence[int]) -> tuple[Array, Array]:
-    """The kind of each point, and the classes of those that are not withheld."""
-    classes = np.ascontiguousarray(points.classification)
-    kinds = np.array(kinds_of_classes, np.uint8).take(classes)
-    number = np.asarray(points.return_number)
-    flags = ((number > 0) & (number < np.asarray(points.number_of_returns))) * np.uint8(PIERCED)
-    if points.point_format.id >= _FIRST_EXTENDED_FORMAT:
-        flags |= np.asarray(points.overlap) * np.uint8(OVERLAP)
-    is_kept = np.asarray(points.withheld) == 0
-    return (kinds | flags) * (is_kept & (kinds > 0)), classes if is_kept.all() else classes[is_kept]
+def _fields(points: Any, task: dict[str, Any], class_counts: Array) -> tuple[Array, Array]:
+    """Rows of x and y in the file's units and z in metres, and each point's kind.
+
+    laspy would go through the wide records once for every field and flag.
+    """
+    records = points.array.view(np.uint8).reshape(len(points), -1)
+    scaling = np.array([points.scales, points.offsets]) * (1, 1, task["z_unit_m"])
+    places, kinds = np.empty((3, len(points))), np.empty(len(points), np.uint8)
+    is_extended = points.point_format.id >= _FIRST_EXTENDED_FORMAT
+    kinds_of_classes = np.array([*task["kinds"], 0], np.uint8)
+    _split(records, scaling, is_extended, kinds_of_classes, places, kinds, class_counts)
+    return places, kinds
 
 
-def _grid_metres(points: Any, path: Path, frame: Frame, crs_wkt: str | None) -> tuple[Array, Array]:
-    x, y = np.asarray(points.x), np.asarray(points.y)
+@leaf_kernel
+def _split(
+    records: Array,
+    scaling: Array,
+    is_extended: bool,
+    kinds_of_classes: Array,
+    places: Array,
+    kinds: Array,
+    class_counts: Array,
+) -> None:
+    """The bytes are laid out as in the ASPRS LAS 1.4 specification, point formats 0 and 6."""
+    for i in range(len(records)):
+        for axis in range(3):
+            value = 0
+            for byte in range(4):
+                value |= np.int64(records[i, 4 * axis + byte]) << 8 * byte
+            places[axis, i] = np.int32(value) * scaling[0, axis] + scaling[1, axis]
+        returns, flags = np.int64(records[i, 14]), np.int64(records[i, 15])
+        if is_extended:
+            number, last, overlap = returns & 15, returns >> 4, flags >> 3 & 1
+            code = _WITHHELD if flags & 4 else np.int64(records[i, 16])
+        else:
+            number, last, overlap = returns & 7, returns >> 3 & 7, 0
+            code = _WITHHELD if flags & 128 else flags & 31
+        class_counts[code] += 1
+        marks = ((number > 0) & (number < last)) * PIERCED | overlap * OVERLAP
+        kinds[i] = (kinds_of_classes[code] | marks) * (kinds_of_classes[code] > 0)
+
+
+def _grid_metres(
+    x: Array, y: Array, path: Path, frame: Frame, crs_wkt: str | None
+) -> tuple[Array, Array]:
     if crs_wkt is not None:
         x, y = frame.from_crs(x, y, crs_wkt)
         if np.isfinite(x).mean() < 0.5:
@@ -120,7 +154,7 @@ def _group(x_m: Array, y_m: Array, z_m: Array, kinds: Array, path: Path) -> tupl
     return records[:count], table[table[:, 3] > 0]
 
 
-@kernel
+@leaf_kernel
 def _fill_buckets(
     x_m: Array, y_m: Array, z_m: Array, kinds: Array, table: Array, slots: Array, records: Array
 ) -> int:

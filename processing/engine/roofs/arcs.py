@@ -10,8 +10,8 @@ from ..arrays import Array
 from ..parallel import leaf_kernel
 from . import pixels
 from .bins import Bins
-from .faces import Faces, nearest_points
-from .segmentation import NO_PLANE
+from .faces import Faces
+from .nearest import Nearest
 
 #: How far a roof reaches beyond its outermost points, in point spacings.
 _OVERSHOOT = 0.5
@@ -44,7 +44,7 @@ class Arcs:
     junctions: Array
 
 
-def trace_arcs(faces: Faces, bins: Bins, labels: Array) -> Arcs:
+def trace_arcs(faces: Faces, bins: Bins, labels: Array, nearest: Nearest) -> Arcs:
     """Trace the faces' borders, and move them from the pixels onto the points that they part."""
     image, width = faces.image.ravel(), faces.image.shape[1]
     # A corner has the index of the pixel to its north-east. Ways out: east, north, west, south.
@@ -71,7 +71,7 @@ def trace_arcs(faces: Faces, bins: Bins, labels: Array) -> Arcs:
     places = [np.bincount(junction, along) for along in np.divmod(corners, width)[::-1]]
     left, right = image[sides[arcs[is_long, 0]]].T
     return Arcs(
-        _samples(faces, bins, labels, sides[np.repeat(is_long, steps)]),
+        _samples(faces, bins, labels, nearest, sides.compress(np.repeat(is_long, steps), axis=0)),
         np.append(0, np.cumsum(steps[is_long])),
         left,
         right,
@@ -80,27 +80,13 @@ def trace_arcs(faces: Faces, bins: Bins, labels: Array) -> Arcs:
     )
 
 
-def _samples(faces: Faces, bins: Bins, labels: Array, sides: Array) -> Array:
+def _samples(faces: Faces, bins: Bins, labels: Array, nearest: Nearest, sides: Array) -> Array:
     """A place for each pair of pixels: between two planes' points, or just beyond a plane's."""
     plane = faces.plane[faces.image.ravel()[sides]]
-    point = nearest_points(bins, labels, sides.ravel()).reshape(sides.shape)
-    label = np.where(point >= 0, labels.take(point, mode="clip"), NO_PLANE)
-    faces_nothing = plane[:, ::-1] < 0
-    # Seen from outside, the nearest point is the outermost.
-    is_seen = faces_nothing & (label[:, ::-1] == plane)
-    point = np.where(is_seen, point[:, ::-1], point).clip(0)
-    is_held = (is_seen | (label == plane)) & (plane[:, :1] != plane[:, 1:])
-    is_edge = is_held & faces_nothing
-    is_step = is_held[:, 0] & is_held[:, 1]
-    overshoot_m = _OVERSHOOT * _spacings_m(faces, bins, labels)[np.maximum(plane, NO_PLANE)]
-    samples = np.empty((len(sides), 2))
-    for axis, along in enumerate(np.divmod(sides, faces.image.shape[1])[::-1]):
-        held = bins.points[point, axis]
-        beyond = held + (along[:, ::-1] - along) * overshoot_m
-        place = (along[:, 0] + along[:, 1] + 1) * (faces.pixel_m / 2)
-        place = np.where(is_step, (held[:, 0] + held[:, 1]) / 2, place)
-        place = np.where(is_edge[:, 0], beyond[:, 0], place)
-        samples[:, axis] = np.where(is_edge[:, 1], beyond[:, 1], place)
+    point = nearest.points(sides.ravel()).reshape(sides.shape)
+    overshoot_m, samples = _OVERSHOOT * _spacings_m(faces, bins, labels), np.empty((len(sides), 2))
+    grid = faces.image.shape[1], faces.pixel_m
+    _place_samples(sides, plane, point, bins.points, labels, overshoot_m, *grid, samples)
     return samples
 
 
@@ -111,6 +97,39 @@ def _spacings_m(faces: Faces, bins: Bins, labels: Array) -> Array:
         return np.full(len(counts), bins.spacing_m)
     area_m2 = np.bincount(np.maximum(faces.plane + 1, 0), faces.area_m2, len(counts) + 1)[1:]
     return np.asarray(np.minimum(np.sqrt(area_m2 / np.maximum(counts, 1)), bins.size_m))
+
+
+@leaf_kernel
+def _place_samples(
+    sides: Array,
+    plane: Array,
+    point: Array,
+    points: Array,
+    labels: Array,
+    overshoot_m: Array,
+    width: int,
+    pixel_m: float,
+    samples: Array,
+) -> None:
+    for side in range(len(sides)):
+        # The side that has a plane comes first.
+        one = 1 if plane[side, 0] < 0 else 0
+        own, other = plane[side, one], plane[side, 1 - one]
+        inner, outer = point[side, one], point[side, 1 - one]
+        # Seen from outside, the nearest point is the outermost.
+        if other < 0 <= outer and labels[outer] == own:
+            inner = outer
+        is_held = inner >= 0 and own >= 0 and own != other and labels[inner] == own
+        rows = int((sides[side, one] + 0.5) / width), int((sides[side, 1 - one] + 0.5) / width)
+        cols = sides[side, one] - rows[0] * width, sides[side, 1 - one] - rows[1] * width
+        for axis in range(2):
+            here, there = rows if axis else cols
+            place = (here + there + 1) * pixel_m / 2
+            if is_held and other < 0:
+                place = points[inner, axis] + (there - here) * overshoot_m[own]
+            elif is_held and outer >= 0 and labels[outer] == other:
+                place = (points[inner, axis] + points[outer, axis]) / 2
+            samples[side, axis] = place
 
 
 @leaf_kernel

@@ -54,23 +54,33 @@ def sort_into_bins(
         size_m = spacing_m * math.ceil(_SMALLEST_BIN_M / spacing_m)
     left, bottom, right, top = bounds_m
     border_m = _EMPTY_BORDER_BINS * size_m
-    origin_m = (left - border_m, bottom - border_m, float(points[0, 2]))
+    origin_m = (float(left - border_m), float(bottom - border_m), float(points[0, 2]))
     rows = math.ceil((top - bottom) / size_m) + 2 * _EMPTY_BORDER_BINS
     cols = math.ceil((right - left) / size_m) + 2 * _EMPTY_BORDER_BINS
-    local = points - origin_m
-    index = (local[:, 1] / size_m).astype(np.int64) * cols + (local[:, 0] / size_m).astype(np.int64)
-    counts = np.bincount(index, minlength=rows * cols)
-    starts = np.zeros(rows * cols + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
-    ordered = np.empty_like(local)
-    _place(local, index, starts.copy(), ordered)
-    occupied = np.flatnonzero(counts > 0)
+    starts, ordered = np.zeros(rows * cols + 1, np.int64), np.empty(points.shape)
+    _place(np.ascontiguousarray(points), origin_m, size_m, cols, starts, ordered)
+    occupied = np.flatnonzero(starts[1:] > starts[:-1])
     return Bins(ordered, starts, occupied, (rows, cols), origin_m, size_m, spacing_m, is_raster)
 
 
 @leaf_kernel
-def _place(points: Array, index: Array, free: Array, ordered: Array) -> None:
-    for point in range(len(index)):
-        for axis in range(3):
-            ordered[free[index[point]], axis] = points[point, axis]
-        free[index[point]] += 1
+def _place(
+    points: Array,
+    origin_m: tuple[float, float, float],
+    size_m: float,
+    cols: int,
+    starts: Array,
+    ordered: Array,
+) -> None:
+    """A stable counting sort: one pass counts, and the next one places."""
+    for is_placing in range(2):
+        for point in range(len(points) - 1, -1, -1):
+            x, y = points[point, 0] - origin_m[0], points[point, 1] - origin_m[1]
+            index = np.uint64(int(y / size_m) * cols + int(x / size_m))
+            starts[index] += 1 - 2 * is_placing
+            if is_placing:
+                place = np.uint64(starts[index])
+                ordered[place, 0], ordered[place, 1] = x, y
+                ordered[place, 2] = points[point, 2] - origin_m[2]
+        for later in range(1, 1 if is_placing else len(starts)):
+            starts[later] += starts[later - 1]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..surface.normals import EIGHT_NEIGHBOURS, cell_slopes_on_one_core
+from ..surface.normals import EIGHT_NEIGHBOURS, slopes_at
 from . import pixels
 from .bins import Bins
 from .evidence import Evidence
@@ -46,8 +46,8 @@ def roof_cells(
     slope_x, slope_y = fit[:, SLOPE_X], fit[:, SLOPE_Y]
     is_raw = np.isfinite(solid) & (~on_plane | (normal_method == EIGHT_NEIGHBOURS))
     if is_raw.any():
-        raw_x, raw_y = cell_slopes_on_one_core(evidence.solid, cell_m, normal_method)
-        slope_x[is_raw], slope_y[is_raw] = raw_x.ravel()[cell[is_raw]], raw_y.ravel()[cell[is_raw]]
+        raw = slopes_at(evidence.solid, cell[is_raw], cell_m, normal_method)
+        slope_x[is_raw], slope_y[is_raw] = raw
         z_m[is_raw] = solid[is_raw]
     cells = {
         "row": row.astype(np.int32),

@@ -7,19 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import leaf_kernel
+from ..lidar.rasters import ranges
 from ..surface.window import Window
 from . import pixels
 from .bins import Bins
-from .segmentation import LEAST_AREA_M2, NO_PLANE, Segmentation
+from .nearest import CLUTTER, OPEN, PIXELS_PER_BIN, Nearest
+from .segmentation import LEAST_AREA_M2
 
-#: What a face is, beside a plane's number: no roof, or roof on which no plane was found.
-OPEN, CLUTTER = -2, -3
-PIXELS_PER_BIN = 2
-
-#: How far a point speaks for its plane.
-_REACH_BINS = 1.2
-_OUT_OF_REACH = 1 << 48
 #: Smaller clutter, such as a chimney, is an obstacle on its plane rather than a hole in it.
 _LEAST_CLUTTER_M2 = 2.5
 #: A narrower piece of a plane in the next footprint comes from a shift between the two layers.
@@ -55,7 +49,7 @@ class Faces:
 
 def map_faces(
     bins: Bins,
-    planes: Segmentation,
+    nearest: Nearest,
     is_building: Array,
     window: Window,
     cell_m: float,
@@ -67,7 +61,7 @@ def map_faces(
     rows = _cells_under(bins.origin_m[1], pixel_m, shape[0], cell_m) - window.row_start
     cols = _cells_under(bins.origin_m[0], pixel_m, shape[1], cell_m) - window.col_start
     is_roof = is_building.take(rows, 0, mode="clip").take(cols, 1, mode="clip")
-    image = _nearest_planes(bins, planes, is_roof)
+    image = nearest.planes(is_roof)
     pixels.spread(image, np.flatnonzero(image == pixels.UNKNOWN))
     pixels.vote(image, np.flatnonzero(pixels.borders(image)))
     _absorb_specks(image, pixel_m)
@@ -81,28 +75,6 @@ def map_faces(
     return Faces(numbers, pixel_m, image.ravel()[first], footprint, sizes * pixel_m**2)
 
 
-def nearest_points(bins: Bins, labels: Array, wanted: Array) -> Array:
-    """For pixels off the border, by flat index: the nearest point in reach that is on a plane.
-
-    It is `CLUTTER` where only other points are in reach, and `UNKNOWN` where none is.
-    """
-    nearest = np.empty(len(wanted), np.int32)
-    _find_nearest(bins.points, bins.starts, bins.shape[1], labels, bins.size_m, wanted, nearest)
-    return nearest
-
-
-def _nearest_planes(bins: Bins, planes: Segmentation, is_roof: Array) -> Array:
-    """The plane of each roof pixel's nearest point. Amid one plane, no search is needed."""
-    sole = np.full(bins.shape, pixels.UNKNOWN, np.int32)
-    sole.ravel()[bins.occupied] = planes.sole
-    image = sole.repeat(PIXELS_PER_BIN, axis=1).repeat(PIXELS_PER_BIN, axis=0)
-    image[~is_roof & (image == NO_PLANE)] = OPEN
-    doubtful = np.flatnonzero(image == NO_PLANE)
-    point = nearest_points(bins, planes.labels, doubtful)
-    image.ravel()[doubtful] = np.where(point >= 0, planes.labels.take(point, mode="clip"), point)
-    return image
-
-
 def _cells_under(origin_m: float, pixel_m: float, count: int, cell_m: float) -> Array:
     return np.floor((origin_m + (np.arange(count) + 0.5) * pixel_m) / cell_m).astype(np.int64)
 
@@ -113,12 +85,12 @@ def _pairs(image: Array, owners: Array) -> Array:
 
 
 def _absorb_specks(image: Array, pixel_m: float) -> None:
-    numbers, sizes, first = pixels.regions(image)
+    starts, region, sizes, first = pixels.regions_of_runs(image)
     least_m2 = np.where(image.ravel()[first] == CLUTTER, _LEAST_CLUTTER_M2, LEAST_AREA_M2)
     is_speck = sizes * pixel_m**2 < least_m2
     is_speck[0] = False  # the surroundings
-    if is_speck.any():
-        pixels.spread(image, np.flatnonzero(is_speck[numbers]))
+    runs = np.flatnonzero(is_speck[region])
+    pixels.spread(image, ranges(starts[runs], starts[runs + 1]))
 
 
 def _share_out(
@@ -162,35 +134,3 @@ def _return_slivers(image: Array, owners: Array, roof: Array, pixel_m: float) ->
             hosts[np.argmin(np.hypot(x[hosts] - x[sliver], y[hosts] - y[sliver]))]
         ]
     owners.ravel()[roof] = owner[piece]
-
-
-@leaf_kernel
-def _find_nearest(
-    points: Array,
-    starts: Array,
-    width: int,
-    labels: Array,
-    bin_m: float,
-    wanted: Array,
-    nearest: Array,
-) -> None:
-    pixel_m, reach_m = bin_m / PIXELS_PER_BIN, _REACH_BINS * bin_m
-    per_m2 = (_OUT_OF_REACH >> 32) / (reach_m * reach_m)
-    for index in range(len(wanted)):
-        row = wanted[index] // (width * PIXELS_PER_BIN)
-        col = wanted[index] - row * width * PIXELS_PER_BIN
-        centre = row // PIXELS_PER_BIN * width + col // PIXELS_PER_BIN
-        # The distance and the point share one integer, so that a minimum needs no branch.
-        nearest_of_all = nearest_on_plane = _OUT_OF_REACH
-        for step in range(-1, 2):
-            middle = centre + step * width
-            for point in range(starts[middle - 1], starts[middle + 2]):
-                x = points[point, 0] - (col + 0.5) * pixel_m
-                y = points[point, 1] - (row + 0.5) * pixel_m
-                rank = int((x * x + y * y) * per_m2) << 32 | point
-                is_free = labels[point] == NO_PLANE
-                nearest_of_all = min(nearest_of_all, rank)
-                nearest_on_plane = min(nearest_on_plane, rank + is_free * _OUT_OF_REACH)
-        nearest[index] = CLUTTER if nearest_of_all < _OUT_OF_REACH else pixels.UNKNOWN
-        if nearest_on_plane < _OUT_OF_REACH:
-            nearest[index] = nearest_on_plane & 0xFFFFFFFF

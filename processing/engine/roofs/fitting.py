@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import leaf_kernel
+from ..parallel import inner_kernel
 
 #: A row of sums holds n, x, y, z, xx, xy, yy, xz, yz and zz.
 SUMS = 10
@@ -25,13 +25,13 @@ def heights(fits: Array, x_m: Array, y_m: Array) -> Array:
     return np.asarray(fits[:, SLOPE_X] * x_m + fits[:, SLOPE_Y] * y_m + fits[:, HEIGHT])
 
 
-@leaf_kernel
+@inner_kernel
 def clear(sums: Array, row: int) -> None:
     for column in range(SUMS):
         sums[row, column] = 0.0
 
 
-@leaf_kernel
+@inner_kernel
 def add(sums: Array, row: int, points: Array, point: int) -> None:
     x, y, z = points[point, 0], points[point, 1], points[point, 2]
     sums[row, 0] += 1.0
@@ -46,7 +46,7 @@ def add(sums: Array, row: int, points: Array, point: int) -> None:
     sums[row, 9] += z * z
 
 
-@leaf_kernel
+@inner_kernel
 def solve(sums: Array, row: int, fits: Array, fit: int) -> None:
     """Fit heights to the points of a row of sums, and write the plane into row `fit`."""
     count = max(sums[row, 0], 1.0)
@@ -66,7 +66,7 @@ def solve(sums: Array, row: int, fits: Array, fit: int) -> None:
     fits[fit, WIDTH] = math.sqrt(12 * max(narrowest, 0.0))
 
 
-@leaf_kernel
+@inner_kernel
 def distance(fits: Array, fit: int, points: Array, point: int) -> float:
     height = fits[fit, SLOPE_X] * points[point, 0] + fits[fit, SLOPE_Y] * points[point, 1]
     return float(abs(points[point, 2] - height - fits[fit, HEIGHT]) * fits[fit, COS_TILT])

@@ -40,7 +40,7 @@ def paint_smallest_last(
 def join(count: int, first: Array, second: Array) -> Array:
     """Number the sets that links make of `count` items, in the order of their first members."""
     sets = np.arange(count)
-    _join(sets, first.astype(np.int64, copy=False), second.astype(np.int64, copy=False))
+    _join(sets, np.ascontiguousarray(first, np.int64), np.ascontiguousarray(second, np.int64))
     return sets
 
 
@@ -49,22 +49,25 @@ def regions(image: Array) -> tuple[Array, Array, Array]:
 
     Returns the image of numbers, and each region's pixel count and first pixel as a flat index.
     """
+    starts, region, sizes, first = regions_of_runs(image)
+    numbers = np.empty(image.shape, np.int32)
+    _fill_runs(starts, region, numbers.ravel())
+    return numbers, sizes, first
+
+
+def regions_of_runs(image: Array) -> tuple[Array, Array, Array, Array]:
+    """As `regions`, but instead of an image the bounds and numbers of runs of equal pixels."""
     width, values = image.shape[1], image.ravel()
-    is_start = np.empty(image.size, bool)
-    np.not_equal(values[1:], values[:-1], out=is_start[1:])
+    is_start = np.empty(image.size + 1, bool)
+    np.not_equal(values[1:], values[:-1], out=is_start[1:-1])
     is_start[::width] = True
     starts = np.flatnonzero(is_start)
-    lengths = np.append(starts[1:], image.size) - starts
-    # Two runs in neighbouring rows overlap at the start of one of them.
-    run = np.tile(np.arange(len(starts)), 2)
-    beside = np.concatenate([starts - width, starts + width])
-    is_linked = (beside >= 0) & (beside < image.size)
-    is_linked &= values.take(beside, mode="clip") == values[starts[run]]
-    other = np.searchsorted(starts, beside[is_linked], side="right") - 1
-    region = join(len(starts), run[is_linked], other)
-    sizes = np.bincount(region, lengths)
+    links = np.empty((2, 2 * len(starts)), np.int64)
+    count = _link_runs(starts, values[starts[:-1]].astype(np.int64), width, links)
+    region = join(len(starts) - 1, links[0, :count], links[1, :count])
+    sizes = np.bincount(region, np.diff(starts))
     first = starts[np.searchsorted(np.maximum.accumulate(region), np.arange(len(sizes)))]
-    return np.repeat(region.astype(np.int32), lengths).reshape(image.shape), sizes, first
+    return starts, region, sizes, first
 
 
 def spread(image: Array, pixels: Array) -> None:
@@ -136,6 +139,29 @@ def _paint(vertices: Array, ring: Array, starts: Array, crossings: Array, image:
                 crossings[row, col] = 0
                 if inside:
                     image[row, col] = shape
+
+
+@leaf_kernel
+def _link_runs(starts: Array, values: Array, width: int, links: Array) -> int:
+    """List the pairs of runs of one value that overlap in neighbouring rows."""
+    count = lower = upper = 0
+    while starts[upper] < width:
+        upper += 1
+    while upper < len(values):
+        links[0, count], links[1, count] = upper, lower
+        count += values[upper] == values[lower]
+        ahead = starts[upper + 1] - width - starts[lower + 1]
+        upper += ahead <= 0
+        lower += ahead >= 0
+    return count
+
+
+@leaf_kernel
+def _fill_runs(starts: Array, values: Array, image: Array) -> None:
+    for run in range(len(values)):
+        value = values[run]
+        for pixel in range(np.uint64(starts[run]), np.uint64(starts[run + 1])):
+            image[pixel] = value
 
 
 @leaf_kernel

@@ -16,6 +16,7 @@ from .edges import straighten
 from .evidence import MARGIN_CELLS, Evidence
 from .faces import Faces, map_faces
 from .fitting import RMS, SLOPE_X, SLOPE_Y, heights
+from .nearest import Nearest
 from .outlines import outline_faces
 from .segmentation import LEAST_AREA_M2, NO_PLANE, find_planes
 
@@ -50,10 +51,11 @@ def reconstruct(evidence: Evidence, normal_method: int) -> Reconstruction | None
         evidence.points, bounds_m, evidence.spacing_m, is_raster=evidence.is_raster
     )
     planes = find_planes(bins)
-    faces = map_faces(bins, planes, evidence.is_building, window, cell_m, evidence.footprints)
+    nearest = Nearest(bins, planes)
+    faces = map_faces(bins, nearest, evidence.is_building, window, cell_m, evidence.footprints)
     if not faces.is_roof.any():
         return None
-    arcs = trace_arcs(faces, bins, planes.labels)
+    arcs = trace_arcs(faces, bins, planes.labels, nearest)
     if not len(arcs.left):
         return None
     outlines, face = outline_faces(arcs, straighten(arcs, faces, planes.fits), faces)

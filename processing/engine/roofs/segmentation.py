@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..parallel import leaf_kernel
+from ..parallel import inner_kernel, leaf_kernel
 from .bins import Bins
 from .fitting import (
     COS_TILT,
@@ -92,8 +92,8 @@ def find_planes(bins: Bins) -> Segmentation:
     sums, fits = sums[: count + 1], fits[: count + 1]
     rivals = np.empty((len(bins.occupied), 2), np.int32)
     for is_last in (False, False, True):
-        own, support = np.zeros((2, len(fits)))
-        near = np.empty(len(fits), np.int32)
+        own, support = np.zeros((2, len(fits)), np.int64)
+        near = np.zeros(len(fits), np.int32)
         sums[:] = 0
         _trade(*cloud, bins.occupied, tolerance_m, fits, support, near, sums, own, rivals)
         renamed = np.arange(len(fits), dtype=np.int32)
@@ -102,7 +102,7 @@ def find_planes(bins: Bins) -> Segmentation:
         is_kept = (own >= least_points * (0.5 if is_last else 0.75)) & (sums[:, 0] > 0)
         is_kept &= (fits[:, COS_TILT] > _COS_STEEPEST) & (fits[:, WIDTH] > _least_width_m(bins))
         numbers = np.where(is_kept, np.cumsum(is_kept) - 1, NO_PLANE).astype(np.int32)
-        labels[:] = numbers[renamed][labels]
+        labels[:] = numbers[renamed].take(labels)
         is_kept[-1] = True
         sums, fits = sums[is_kept], fits[is_kept]
     fits[NO_PLANE] = 0.0
@@ -128,6 +128,12 @@ def _smoothest_first(roughness: Array) -> Array:
     return np.argsort((roughness * 255).astype(np.uint8), kind="stable")
 
 
+@inner_kernel
+def _beside(starts: Array, centre: int) -> range:
+    """The points of a bin and of the two beside it. Unsigned indices need no check for wrapping."""
+    return range(np.uint64(starts[centre - 1]), np.uint64(starts[centre + 2]))
+
+
 @leaf_kernel
 def _fit_neighbourhoods(
     points: Array, starts: Array, width: int, labels: Array, bins: Array, sums: Array, local: Array
@@ -135,19 +141,19 @@ def _fit_neighbourhoods(
     """Fit a plane to the free points around each bin; its width is 0 where they are too few."""
     for index in range(len(bins)):
         # A literal row number would have the helpers compiled once more, for its own type.
-        centre, only, is_free = bins[index], np.int64(0), False
+        centre, only, is_free = bins[index], np.uint64(0), False
         local[index, WIDTH] = local[index, COS_TILT] = 0.0
         for point in range(starts[centre], starts[centre + 1]):
             is_free |= labels[point] == NO_PLANE
         if not is_free:
             continue
         clear(sums, only)
-        for row in range(centre - width, centre + 2 * width, width):
-            for point in range(starts[row - 1], starts[row + 2]):
+        for step in range(-1, 2):
+            for point in _beside(starts, centre + step * width):
                 if labels[point] == NO_PLANE:
                     add(sums, only, points, point)
         if sums[0, 0] >= _LEAST_SEED_POINTS:
-            solve(sums, only, local, index)
+            solve(sums, only, local, np.uint64(index))
 
 
 @leaf_kernel
@@ -170,9 +176,10 @@ def _grow(
 ) -> int:
     """Grow a plane from each seed that no earlier one has reached, and return the new count."""
     for seed in seeds:
+        plane = np.uint64(count)
         if reached_from[slot[seed]] >= 0:
             continue
-        clear(sums, count)
+        clear(sums, plane)
         for column in range(FITS):
             fits[count, column] = local[slot[seed], column]
         queue[0] = reached_from[slot[seed]] = seed
@@ -186,21 +193,21 @@ def _grow(
                 along += local[here, SLOPE_Y] * fits[count, SLOPE_Y]
                 if along * local[here, COS_TILT] * fits[count, COS_TILT] < _COS_MOST_TURN:
                     continue
-            for point in range(starts[centre], starts[centre + 1]):
-                if labels[point] == NO_PLANE and distance(fits, count, points, point) < tolerance_m:
+            for point in range(np.uint64(starts[centre]), np.uint64(starts[centre + 1])):
+                if labels[point] == NO_PLANE and distance(fits, plane, points, point) < tolerance_m:
                     labels[point], taken[size] = count, point
-                    add(sums, count, points, point)
+                    add(sums, plane, points, point)
                     size += 1
             if size >= refit_at:
-                solve(sums, count, fits, count)
+                solve(sums, plane, fits, plane)
                 refit_at += refit_at // 3
             if size > before:
-                for row in range(centre - width, centre + 2 * width, width):
-                    for beside in range(row - 1, row + 2):
-                        if slot[beside] >= 0 and reached_from[slot[beside]] != seed:
-                            reached_from[slot[beside]], queue[tail] = seed, beside
-                            tail += 1
-        solve(sums, count, fits, count)
+                for k in range(9):
+                    beside = centre + (k // 3 - 1) * width + k % 3 - 1
+                    if slot[beside] >= 0 and reached_from[slot[beside]] != seed:
+                        reached_from[slot[beside]], queue[tail] = seed, beside
+                        tail += 1
+        solve(sums, plane, fits, plane)
         if size >= least_points and fits[count, COS_TILT] > _COS_STEEPEST:
             count += 1
         else:
@@ -229,29 +236,34 @@ def _trade(
     Fills `sums`, `own` (the points that fit no other plane) and `rivals` (two planes a bin).
     """
     for index in range(len(bins)):
-        centre, found, total = bins[index], 0, 0.0
-        for row in range(centre - width, centre + 2 * width, width):
-            for point in range(starts[row - 1], starts[row + 2]):
+        centre, found, total = bins[index], 0, 0
+        # Amid one plane nothing needs counting. As an unsigned number, `NO_PLANE` is the largest.
+        lowest, highest = np.uint32(NO_PLANE), np.int32(NO_PLANE)
+        for step in range(-1, 2):
+            for point in _beside(starts, centre + step * width):
+                lowest = min(lowest, np.uint32(labels[point]))
+                highest = max(highest, labels[point])
+        if highest == lowest:
+            near[0], support[highest], found, total = highest, 1, 1, 1
+        for step in range(-1, 2 if highest > lowest else -1):
+            for point in _beside(starts, centre + step * width):
                 plane = labels[point]
-                if plane != NO_PLANE:
-                    if support[plane] == 0:
-                        near[found] = plane
-                        found += 1
-                    support[plane] += 1
-                    total += 1
-        for point in range(starts[centre], starts[centre + 1]):
-            best, least_cost, fitting = NO_PLANE, 1.0, 0
+                near[np.uint64(found)] = plane
+                found += (plane != NO_PLANE) & (support[plane] == 0)
+                support[plane] += 1
+                total += plane != NO_PLANE
+        for point in range(np.uint64(starts[centre]), np.uint64(starts[centre + 1])):
+            best, least_cost, fitting = np.int64(NO_PLANE), 1.0, 0
             for candidate in range(found):
-                plane = near[candidate]
-                miss = distance(fits, np.int64(plane), points, point) / tolerance_m
-                cost = miss - _NEIGHBOUR_PULL * support[plane] / total
-                if miss < 1:
-                    fitting += 1
-                    if cost < least_cost:
-                        best, least_cost = plane, cost
+                rival = np.uint64(near[candidate])
+                miss = distance(fits, rival, points, point) / tolerance_m
+                cost = miss - _NEIGHBOUR_PULL * support[rival] / total + (miss >= 1) * 2
+                fitting += miss < 1
+                best = np.int64(rival) if cost < least_cost else best
+                least_cost = min(cost, least_cost)
             labels[point] = best
             if fitting:
-                add(sums, np.int64(best), points, point)
+                add(sums, np.uint64(best), points, point)
                 own[best] += fitting == 1
         rivals[index, 0], rivals[index, 1] = near[0], near[max(found - 1, 0)]
         for candidate in range(found):
@@ -265,7 +277,7 @@ def _merge(
     """Refit every plane, and unite neighbours that one plane fits. The last row is scratch."""
     spare = len(fits) - 1
     for plane in range(spare):
-        solve(sums, plane, fits, plane)
+        solve(sums, np.uint64(plane), fits, np.uint64(plane))
     for index in range(len(rivals)):
         if rivals[index, 0] == rivals[index, 1]:
             continue
@@ -274,7 +286,7 @@ def _merge(
             continue
         for column in range(SUMS):
             sums[spare, column] = sums[one, column] + sums[other, column]
-        solve(sums, spare, fits, spare)
+        solve(sums, np.uint64(spare), fits, np.uint64(spare))
         added = sums[spare, 0] * fits[spare, RMS] * fits[spare, RMS]
         added -= sums[one, 0] * fits[one, RMS] * fits[one, RMS]
         added -= sums[other, 0] * fits[other, RMS] * fits[other, RMS]

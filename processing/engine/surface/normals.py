@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Array
-from ..parallel import leaf_kernel, map_on_cores, slices
+from ..parallel import inner_kernel, leaf_kernel, map_on_cores, slices
 
 PLANE_AWARE, EIGHT_NEIGHBOURS = 0, 1
 #: A cell's slope depends on no cell farther away than this.
@@ -44,11 +45,17 @@ def cell_slopes(heights: Array, cell_m: float, method: int = PLANE_AWARE) -> tup
     return slopes[0], slopes[1]
 
 
-def cell_slopes_on_one_core(heights: Array, cell_m: float, method: int) -> tuple[Array, Array]:
-    """`cell_slopes`, for callers that already run on all cores."""
-    slope_x, slope_y = np.empty((2, *heights.shape), np.float32)
-    _fill_slopes(_padded(heights), cell_m, method, slope_x, slope_y)
-    return slope_x, slope_y
+def slopes_at(heights: Array, cells: Array, cell_m: float, method: int) -> tuple[Array, Array]:
+    """`cell_slopes` of a few cells, by flat index, on one core."""
+    side = 2 * REACH_CELLS + 1
+    squares = sliding_window_view(_padded(heights), (side, side))[
+        np.divmod(cells, heights.shape[1])
+    ]
+    # Side by side, the cells' surroundings make a strip with one row to work on.
+    strip = np.ascontiguousarray(squares.swapaxes(0, 1)).reshape(side, -1)
+    slope_x, slope_y = np.empty((2, 1, strip.shape[1] - side + 1), np.float32)
+    _fill_slopes(strip, cell_m, method, slope_x, slope_y)
+    return slope_x[0, ::side], slope_y[0, ::side]
 
 
 def tilt_and_azimuth(normals: Array) -> tuple[Array, Array]:
@@ -118,7 +125,7 @@ def _fit_facets(heights: Array, rise_x: Array, rise_y: Array, variance: Array) -
                 variance[row, col] = max(squares - explained, 0.0) / 6
 
 
-@leaf_kernel
+@inner_kernel
 def _gentler(before: float, after: float) -> float:
     """The smaller of two one-sided differences: the one that does not fall off an edge."""
     if before != before:

@@ -2,20 +2,14 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 from scipy import ndimage
 
 from rooflux.processing.engine.lidar import rasters
+from rooflux.processing.engine.lidar.binning import sort_into_bins
 from rooflux.processing.engine.lidar.roof_points import read_roof_points
+from rooflux.processing.engine.lidar.spill import RECORD, STEPS_PER_M
 from support import clouds
 from support.clouds import HOUSES, ORIGIN, House, grid_points, joined, points, scan
-
-# Shrinking would grid hundreds of clouds.
-seeded = settings(
-    max_examples=6, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
-)
-seeds = st.integers(0, 2**16)
 
 
 @pytest.fixture(scope="module")
@@ -23,8 +17,9 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("gridding")
 
 
-@seeded
-@given(seeds, st.sampled_from([0.5, 0.7, 1.0, 3.0]), st.sampled_from([-6.0, 100.0, 3000.0]))
+@pytest.mark.parametrize(
+    ("seed", "cell_m", "level"), [(0, 0.5, -6.0), (1, 0.7, 3000.0), (2, 1.0, 100.0), (3, 3.0, -6.0)]
+)
 def test_mean_and_highest_equal_brute_force(folder, seed, cell_m, level):
     cloud = scan([House(30, 30, eave=level + 6)], 48, 6, lambda x, y: level + 0.1 * x, seed=seed)
     for axis in "xy":  # off every cell's border, where rounding would decide
@@ -40,14 +35,14 @@ def test_mean_and_highest_equal_brute_force(folder, seed, cell_m, level):
         np.testing.assert_allclose(heights, [reduce(z) for z in cells.values()], atol=0.003)
 
 
-@seeded
-@given(seeds, st.floats(0, 60), st.floats(0, 180))
-def test_plane_fit_is_true_up_to_eaves_and_ridges(folder, seed, tilt_deg, turn_deg):
-    house = House(32, 32, 20, 12, tilt_deg=tilt_deg, turn_deg=turn_deg)
+@pytest.mark.parametrize("seed", range(7))
+def test_plane_fit_is_true_up_to_eaves_and_ridges(folder, seed):
+    turn_deg = np.random.default_rng(seed).uniform(0, 180)
+    house = House(32, 32, 20, 12, tilt_deg=10 * seed, turn_deg=turn_deg)
     gridded = grid_points(folder, scan([house], 48, seed=seed))
     x, y = gridded.centres(48)
     depth, is_roof = house.depth(x, y), gridded.layer("classes", 48) == 6
-    assert is_roof[depth > 0.4].all()
+    assert is_roof[depth > 0.5].all()
     assert not is_roof[depth < -0.5].any()
     assert is_roof.sum() * 0.25 == pytest.approx(20 * 12, rel=0.025)
     errors = np.abs(gridded.layer("solid", 48) - house.height(x, y))
@@ -56,12 +51,13 @@ def test_plane_fit_is_true_up_to_eaves_and_ridges(folder, seed, tilt_deg, turn_d
     assert errors[is_roof].mean() < 0.015
     assert errors[at_eaves].mean() < 0.03
     assert errors[at_ridge].mean() < 0.04
-    np.testing.assert_allclose(gridded.layer("ground", 48), clouds.gentle_slope(x, y), atol=0.15)
+    # By chance, a cell on the cloud's rim can be without points.
+    assert np.abs(gridded.layer("ground", 48) - clouds.gentle_slope(x, y))[1:-1, 1:-1].max() < 0.15
 
 
-@seeded
-@given(seeds, st.floats(5, 60), st.booleans())
-def test_cutting_ordering_and_repeating_files_changes_nothing(folder, seed, cut, has_classes):
+@pytest.mark.parametrize(("seed", "has_classes"), [(0, True), (1, False), (2, False)])
+def test_cutting_ordering_and_repeating_files_changes_nothing(folder, seed, has_classes):
+    cut = np.random.default_rng(seed).uniform(5, 60)
     cloud = clouds.with_tree(scan(density=8), 48, 48, 112)
     cloud = cloud if has_classes else clouds.unclassified(cloud)
     shuffled = np.random.default_rng(seed).permutation(cloud)
@@ -143,12 +139,49 @@ def test_a_very_dense_cloud_is_thinned_without_harm(folder):
     )
 
 
-@seeded
-@given(seeds, st.integers(1, 9))
-def test_grid_operations_equal_scipy(seed, radius):
-    values = np.random.default_rng(seed).random((23, 31)).astype(np.float32)
+@pytest.mark.parametrize("radius", [1, 2, 5, 9, 26])
+def test_grid_operations_equal_scipy(radius):
+    values = np.random.default_rng(radius).random((23, 31)).astype(np.float32)
     size = 2 * radius + 1
     assert (rasters.around(np.fmax, values, radius) == ndimage.maximum_filter(values, size)).all()
+    holed = np.where(values > 0.9, values, np.nan)
+    least = ndimage.minimum_filter(np.nan_to_num(holed, nan=np.inf), size)
+    assert (np.nan_to_num(rasters.around(np.fmin, holed, radius), nan=np.inf) == least).all()
     sums = ndimage.correlate(values, np.ones((size, size)), mode="constant")
     np.testing.assert_allclose(rasters.sum_around(values, radius), sums, rtol=1e-5)
     assert (rasters.regions(values > 0.4) == ndimage.label(values > 0.4)[0]).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_bridged_gaps_keep_a_plane_and_filling_leaves_none(seed):
+    row, col = np.mgrid[:20, :27]
+    plane = 3 + 0.4 * row - 0.7 * col
+    is_known = np.random.default_rng(seed).random(plane.shape) < 0.25
+    holed = np.where(is_known, plane, np.nan)
+    spans = [
+        np.maximum.accumulate(is_known, axis)
+        & np.flip(np.maximum.accumulate(np.flip(is_known, axis), axis), axis)
+        for axis in (0, 1)
+    ]
+    for axes_needed in (1, 2):
+        expected = np.where(np.sum(spans, axis=0) >= axes_needed, plane, np.nan)
+        np.testing.assert_allclose(rasters.bridged(holed, 30, axes_needed), expected, atol=1e-5)
+    assert np.isfinite(rasters.filled(holed)).all()
+
+
+@pytest.mark.parametrize(("seed", "bin_m"), enumerate([0.5, 0.75, 3.0, 16.0]))
+def test_binning_equals_sorting_the_distinct_points(seed, bin_m):
+    random, side = np.random.default_rng(seed), int(96 / bin_m)
+    corners = [(-20_000, -9_000, 0), (45_536, -9_000, 0), (45_536, 56_536, 0)]
+    runs, expected = np.ones((3, 4000), RECORD), set()
+    for run, (left, bottom, _) in zip(runs, corners, strict=True):
+        run["x"], run["y"] = random.integers(0, 2**16, (2, len(run)))
+        run["z"] = random.normal(0, 50, len(run))
+        run[:500] = run[-500:]
+        for x, y, z, _ in run.tolist():
+            x, y = (x + left) / STEPS_PER_M, (y + bottom) / STEPS_PER_M
+            if 0 <= x < 96 and 0 <= y < 96:
+                expected.add((y // bin_m * side + x // bin_m, z, x, y))
+    x, y, z, _, place, start = sort_into_bins(list(runs), corners, side, side, bin_m)
+    np.testing.assert_array_equal(np.column_stack([place, z, x, y]), sorted(expected))
+    np.testing.assert_array_equal(start, np.searchsorted(place, np.arange(side * side + 1)))

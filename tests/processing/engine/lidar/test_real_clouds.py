@@ -72,14 +72,19 @@ def test_georgetown_gives_houses_not_crowns_or_bridges(tmp_path, tile):
         lambda las: np.array(las.return_number) < np.array(las.number_of_returns),
     )
     inner = ndimage.binary_erosion(is_roof)
-    # Pulses pass through a crown and reach the ground under it; not so with a roof.
-    assert np.mean((ground + pierced)[inner] > 0) < 0.03
-    assert not bridge[inner].any()
-    areas_m2 = np.bincount(ndimage.label(is_roof)[0].ravel())[1:] * 0.25
+    labels = ndimage.label(is_roof)[0]
+    areas_m2 = np.bincount(labels.ravel())[1:] * 0.25
+    # Pulses pass through a crown nearly everywhere, and past a roof only at its steps and eaves.
+    open_cells, cells = (
+        np.bincount(labels[mask], minlength=len(areas_m2) + 1)[1:]
+        for mask in (inner & (ground + pierced > 0), inner)
+    )
+    assert areas_m2[open_cells > cells / 3].sum() < 0.01 * areas_m2.sum()
+    assert not is_roof[ndimage.binary_dilation(bridge > 0, iterations=6)].any()
     assert np.sum(areas_m2 > 80) >= 20
     assert areas_m2[areas_m2 < 10].sum() < 0.01 * areas_m2.sum()
     heights_m = (gridded.whole("solid") - gridded.whole("ground"))[inner]
-    assert 3 < np.median(heights_m) < 12
+    assert 3 < np.nanmedian(heights_m) < 12
 
 
 def test_labelled_roofs_keep_their_points(tmp_path):
