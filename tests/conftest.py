@@ -10,6 +10,8 @@ TESTS = Path(__file__).resolve().parent
 ROOT = TESTS.parent
 
 os.environ["ROOFLUX_LANGUAGE"] = "en"
+# Not an address, so that a test without a server of its own cannot reach the real PVGIS.
+os.environ["ROOFLUX_PVGIS_URL"] = "offline"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 sys.path[:0] = [str(TESTS), str(ROOT / "scripts" / "lib")]
