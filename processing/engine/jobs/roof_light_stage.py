@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -55,7 +56,7 @@ def light_roofs(
     arguments = {tile: {**common, "tile": tile} for tile in survey.store.tiles}
     shading = feedback.stage(tr("Shading"), 0.0, 0.7)
     sums = work.run("light", _light_tile, arguments, shading, at_once=2)
-    area_m2, energy_kwh = np.sum([(0, 0), *sums.values()], axis=0)
+    area_m2, energy_kwh, without_dem_kwh = np.sum([(0, 0, 0), *sums.values()], axis=0)
     numbers = {
         "PLANES": survey.store.plane_count,
         "MEAN": energy_kwh / area_m2 if area_m2 else 0.0,
@@ -71,12 +72,13 @@ def light_roofs(
     if any(map(job.output, _PAGES)):
         from .report_stage import write_pages
 
-        write_pages(survey, feedback.stage(tr("Writing the report"), 0.9, 1.0))
+        gain_without_dem = without_dem_kwh / energy_kwh if energy_kwh else 1.0
+        write_pages(survey, feedback.stage(tr("Writing the report"), 0.9, 1.0), gain_without_dem)
     return numbers
 
 
-def _light_tile(folder: Path, task: dict[str, Any]) -> tuple[float, float]:
-    """Store a tile's results; return its cells' sloped area, and the light that falls on it."""
+def _light_tile(folder: Path, task: dict[str, Any]) -> list[float]:
+    """Store a tile's results; return its sloped area, and its light with and without the DEM."""
     job, tile = Job("", task["inputs"], {}), task["tile"]
     surface, store = Surface.open(folder), RoofStore.open(folder)
     roofs, window = store.load(tile), store.window(tile)
@@ -100,7 +102,10 @@ def _light_tile(folder: Path, task: dict[str, Any]) -> tuple[float, float]:
         kept = ("row", "col", *task["rasters"])
         save_arrays(_cells_path(folder, tile), {name: values[name] for name in kept})
     areas_m2 = surface.cell_m**2 * site.area_scale / normals[:, 2].astype(float)
-    return float(areas_m2.sum()), float(areas_m2 @ annual.total)
+    without_dem = annual
+    if task["with_pv"] and horizons.terrain is not None:
+        without_dem = lighting.annual(replace(horizons, terrain=None), normals)
+    return [float(areas_m2.sum()), *(float(areas_m2 @ lit.total) for lit in (annual, without_dem))]
 
 
 def _write_rasters(survey: Survey, keys: Sequence[str], feedback: Feedback) -> None:

@@ -71,7 +71,7 @@ def assess(roofs: Roofs, light: RoofLight, site: Site, cell_m: float, system: Sy
             return monthly, performance.kwh_per_kwp(monthly, *mount, added_secant)
 
         monthly, kwh_kwp = light_and_yield(panels)
-        kept = np.flatnonzero(kwh_kwp.sum(axis=1) >= best.kwh_kwp * system.min_yield / 100)
+        kept = np.flatnonzero(kwh_kwp.sum(axis=1) > best.kwh_kwp * system.min_yield / 100)
         kept = kept[in_large_groups(panels.take(kept), system.min_panels)]
         panels, monthly, kwh_kwp = panels.take(kept), monthly[kept], kwh_kwp[kept]
         # A rack that was left out casts no shade.
