@@ -24,7 +24,7 @@ _FILE_KEYS = ("POINTS", "DSM", "CANOPY", "ROOFS", "FOOTPRINTS", "DEM", "WEATHER"
 _MOST_NAMED_IDS = 20
 
 
-def write_pages(survey: Survey, feedback: Feedback, gain_without_dem: float | None = None) -> None:
+def write_pages(survey: Survey, feedback: Feedback, gain_without_dem: float = 1.0) -> None:
     """Sheets that SHEET_BUILDINGS asks for go at the end of the report if there is no SHEETS.
 
     `gain_without_dem` is the light on all roofs without the DEM, over that with it.

@@ -171,7 +171,7 @@ def _shade(study: Study, summary: Summary) -> Markup:
             "In the table, light that is hidden twice counts against the first cause."
         ).format(
             with_dem=number(stages[-1], 1),
-            without_dem=number(stages[-1] * (summary.gain_without_dem or np.nan), 1),
+            without_dem=number(stages[-1] * summary.gain_without_dem, 1),
         )
     header = [tr("Average roof"), "", "kWh/m²", "%"]
     return joined(table(header, rows, "shade"), tag("p", text, class_="quiet"))

@@ -72,7 +72,7 @@ class Summary:
         That of the tile with the most roofs. It varies only over tens of kilometres.
     """
 
-    def __init__(self, gain_without_dem: float | None) -> None:
+    def __init__(self, gain_without_dem: float) -> None:
         self.gain_without_dem = gain_without_dem
         self.statuses: Counter[str] = Counter()
         self.buildings_with_panels = 0
