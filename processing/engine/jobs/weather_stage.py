@@ -80,7 +80,10 @@ def location_of(job: Job) -> Place | None:
 
 def read_options(job: Job) -> ReadOptions:
     return ReadOptions(
-        *(job.get(f"{name}_COLUMN", "") for name in ("TIME", "GHI", "DHI", "DNI")),
+        time_columns=job.get("TIME_COLUMN", ""),
+        ghi_column=job.get("GHI_COLUMN", ""),
+        dhi_column=job.get("DHI_COLUMN", ""),
+        dni_column=job.get("DNI_COLUMN", ""),
         unit=job.get("UNIT", 0),
         utc_offset_h=job.get("UTC_OFFSET"),
         stamp=job.get("STAMP", 0),

@@ -13,6 +13,7 @@ from .folding import fold
 from .formats.published import SKY_COLUMNS
 from .hours import Hours
 from .sun import HOUR_S
+from .tables.source import file_error
 from .year import HOURS_PER_YEAR
 
 #: Direct normal over diffuse, between overcast, broken and clear skies. These are near the edges
@@ -36,6 +37,8 @@ def mean_year(
     """
     folded = fold(hours.centres_s + file_offset_h * HOUR_S)
     is_common = np.isfinite(folded.seconds)
+    if not is_common.any():
+        raise file_error(hours.name, tr("Too little data: no hour has enough values."))
     if np.nansum(hours.values["ghi"][~is_common]) > 0:
         feedback.info(tr("29 February is left out, so that the year has 365 days."))
     starts_h = folded.seconds[is_common] / HOUR_S + utc_offset_h - file_offset_h - 0.5

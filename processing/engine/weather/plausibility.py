@@ -70,7 +70,7 @@ def without_impossible_light(hours: Hours, feedback: Feedback) -> Hours:
 
 
 def _tell_of_dark_days(hours: Hours, is_dark: Array, high_count: int, feedback: Feedback) -> None:
-    """Zeros are kept, since they count in the totals that publishers state: PVGIS has a few days."""
+    """Zeros are kept, since they count in published totals: PVGIS has a few such days."""
     if count := np.count_nonzero(is_dark):
         message = tr(
             "Hours of 0 under a high sun: {count}, the first on line {line}. They are kept. If "

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...text import tr
+from ..tables.header import HEAD_ROWS, find_table
 from ..tables.names import TIME_ROLES
 from ..tables.rows import Rows, sheets_of
 from ..tables.source import MAX_ROWS, Source, file_error, open_source, too_large
-from ..tables.table import HEAD_ROWS, Table, find_table
+from ..tables.table import Table
 from .conventions import Conventions
 from .layouts import epw_table, json_rows, months_down
 from .published import recognise
@@ -36,9 +37,14 @@ def open_table(path: Path, names: Sequence[str] = ()) -> Iterator[tuple[Table, C
 
 
 def _refuse_too_many_rows(source: Source) -> None:
-    """Foresee the count from the first lines, with room for longer ones further down."""
-    if source.head and source.size * source.head.count("\n") / len(source.head) > 2.5 * MAX_ROWS:
-        raise too_large(source.name)
+    """Count the lines, which is quick, where the first ones suggest too many."""
+    if source.text is None or source.size * source.head.count("\n") / len(source.head) < MAX_ROWS:
+        return
+    count = 0
+    while block := source.text.read(2**22):
+        if (count := count + block.count("\n")) > MAX_ROWS:
+            raise too_large(source.name)
+    source.text.seek(0)
 
 
 def _table_of(name: str, rows: Rows, names: Sequence[str]) -> tuple[Table, Conventions]:

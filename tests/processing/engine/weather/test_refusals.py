@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rooflux.processing.engine.errors import InputError
+from rooflux.processing.engine.weather.formats import opening
 from rooflux.processing.engine.weather.tables import source
 from support.climates import GREENSBORO_TMY3
 from support.loggers import MARCH, SITE, hours, read, read_frame
@@ -141,6 +142,13 @@ def test_a_file_beyond_the_limit_is_refused_unread(tmp_path):
         stream.truncate(source.MAX_BYTES + 1)
     with pytest.raises(InputError, match="The limit is 4 GB and 50 million rows"):
         read(tmp_path / "huge.csv")
+
+
+def test_too_many_rows_are_refused_before_they_are_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(opening, "MAX_ROWS", 400)
+    (tmp_path / "long.csv").write_text(with_noon("not even a row,at,all,1,2,3"))
+    with pytest.raises(InputError, match="The limit is"):
+        read(tmp_path / "long.csv")
 
 
 def test_an_archive_is_judged_by_its_unpacked_size(tmp_path, monkeypatch):

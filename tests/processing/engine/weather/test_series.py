@@ -184,4 +184,5 @@ def test_a_loggers_days_of_zeros_are_named(tmp_path):
     frame.loc["2021-06-01":"2021-06-14"] = 0
     year, said = read_frame(tmp_path, frame)
     assert year.ghi.sum() == pytest.approx(frame.ghi.sum())
-    assert "Hours of 0 under a high sun: 168, the first on line 3632" in said
+    # In June the sun is above 10 degrees from 06:02 to 18:38.
+    assert f"Hours of 0 under a high sun: {14 * 13}, the first on line 3632" in said
