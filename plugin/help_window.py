@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QImage
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
 from ..processing.engine.folders import ROOT
 from ..processing.engine.text import tr
 
 FIRST_PAGE = ROOT / "docs" / "tutorial.md"
+_WIDEST_PICTURE_PX = 840
+
+
+class _Pages(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl) -> Any:
+        """Qt shows a picture at its full size, however narrow the window is."""
+        picture = QImage(self.source().resolved(name).toLocalFile())
+        if picture.width() > _WIDEST_PICTURE_PX:
+            smoothly = Qt.TransformationMode.SmoothTransformation
+            return picture.scaledToWidth(_WIDEST_PICTURE_PX, smoothly)
+        return super().loadResource(kind, name)
 
 
 class HelpWindow(QDialog):
@@ -17,8 +30,8 @@ class HelpWindow(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(tr("Rooflux help"))
-        self.resize(1080, 760)
-        self.pages = QTextBrowser()
+        self.resize(940, 700)
+        self.pages = _Pages()
         self.pages.document().setDocumentMargin(20)
         self.pages.setOpenLinks(False)
         self.pages.anchorClicked.connect(self._follow)

@@ -31,7 +31,7 @@ RESULTS = {
 }
 #: The same for `gridlidar`.
 BACKDROP = {"CANOPY": "canopy.tif", "DSM": "dsm.tif"}
-_LIGHT_AZIMUTH_DEG, _LIGHT_ALTITUDE_DEG = 315, 55
+_LIGHT_AZIMUTH_DEG, _LIGHT_ALTITUDE_DEG = 315, 45
 
 
 def add_town_map(project: QgsProject, folder: Path, name: str) -> dict[str, QgsMapLayer]:
@@ -45,8 +45,9 @@ def add_town_map(project: QgsProject, folder: Path, name: str) -> dict[str, QgsM
             present(layer, algorithm, output, group, "CLEAR_SKY" in layer_tags(layer))
     # Pale, so that the roofs carry all the colour.
     canopy, dsm = (folder / name for name in BACKDROP.values())
-    layers["CANOPY"] = _relief(canopy, tr("Trees"), tint="#86ab84", opacity=0.5, brightness=-40)
-    layers["DSM"] = _relief(dsm, tr("Relief"), tint="#e9e5dc", opacity=0.3, brightness=10)
+    layers["CANOPY"] = _relief(canopy, tr("Trees"), tint="#86ab84", opacity=0.5, brightness=-55)
+    # Level ground is almost white, or the walls that face the light would be a white fringe.
+    layers["DSM"] = _relief(dsm, tr("Relief"), tint="#d9cfb8", opacity=0.45, brightness=50)
     for key in BACKDROP:
         group.addLayer(project.addMapLayer(layers[key], False)).setExpanded(False)
     return layers

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -29,13 +30,16 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from rooflux.plugin.town_map import add_town_map
+from rooflux.processing.algorithms.adapter.metadata import layer_tags
 
 _MARGIN_MM, _MAP_HEIGHT_MM, _SIDE_MM = 8.0, 190.0, 66.0
 _WIDEST_MAP = 1.5
 _DOTS_PER_INCH = 170
+_WHOLE_YEAR = {"START": "01-01", "END": "12-31"}
 
 
 def write_project_and_map(folder: Path, place: str, weather: str) -> None:
+    os.environ["GDAL_PAM_ENABLED"] = "NO"  # or each raster gets an .aux.xml
     application = QgsApplication([], False)
     application.initQgis()
     project = QgsProject.instance()
@@ -106,7 +110,9 @@ def _totals(roofs: QgsVectorLayer) -> str:
     names = ("area_m2", "panels", "kwp", "pv_kwh")
     area, panels, kwp, kwh = (sum(f[name] or 0 for f in roofs.getFeatures()) for name in names)
     lines = [f"{area:,.0f} m² of roof", f"{panels:,} panels, {kwp:,.0f} kWp"]
-    return "\n".join([*lines, f"{kwh / 1000:,.0f} MWh of electricity"])
+    start, end = (layer_tags(roofs).get(key, day) for key, day in _WHOLE_YEAR.items())
+    period = "a year" if (start, end) == tuple(_WHOLE_YEAR.values()) else f"from {start} to {end}"
+    return "\n".join([*lines, f"{kwh / 1000:,.0f} MWh of electricity {period}"])
 
 
 def _fill_legend(legend: QgsLayoutItemLegend, layers: Mapping[str, QgsMapLayer]) -> None:

@@ -9,10 +9,9 @@ from importlib import metadata
 import pytest
 
 import rooflux
-from support.profiles import CleanProfile
+from support.profiles import OFFLINE, CleanProfile
 from support.scenes import write_dsm
 
-OFFLINE = {"PIP_NO_INDEX": "1", "PIP_CONFIG_FILE": "/dev/null", "PIP_FIND_LINKS": ""}
 VERSIONS_OF_QGIS = (
     "from importlib import metadata as m\n"
     "print(sorted((d.name, d.version) for d in m.distributions() if d.name))"

@@ -8,6 +8,7 @@ import pyogrio
 import pytest
 from checkout import ROOT
 
+from support.desktop import Desktop
 from support.profiles import CleanProfile
 from support.scenes import write_cloud
 
@@ -24,6 +25,16 @@ def test_the_zip_in_a_clean_profile(plugin_zip, tmp_path):
     finished = profile.qgis_process("run", "rooflux:roofsolar", *options, "--REPORT=report.html")
     assert finished.returncode == 0, finished.stderr
     assert pyogrio.read_info(tmp_path / "roofs.gpkg")["features"] == 4
+
+
+def test_one_click_in_the_desktop_and_then_the_sample(plugin_zip, tmp_path):
+    with Desktop(CleanProfile(tmp_path / "qgis", plugin_zip)) as user:
+        user.wait()
+        user.choose("Try the sample")
+        user.wait()
+        user.press("Install libraries")
+        user.wait()
+        assert "The sample town is ready." in user.messages()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -28,7 +28,7 @@ def test_it_is_small_and_holds_only_text_and_pictures(plugin_zip, unpacked):
     assert "GNU GENERAL PUBLIC LICENSE" in (unpacked / "LICENSE").read_text()
     assert (unpacked / "docs" / "tutorial.md").is_file()  # which the Help entry opens
     for path in filter(Path.is_file, unpacked.rglob("*")):
-        assert path.suffix == ".png" or "\0" not in path.read_text(encoding="utf-8")
+        assert path.suffix in (".png", ".jpg") or "\0" not in path.read_text(encoding="utf-8")
         assert not re.search(r"(^|/)(\.|tests?[/_]|__pycache__)", str(path.relative_to(unpacked)))
 
 

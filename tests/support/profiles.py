@@ -7,6 +7,9 @@ import zipfile
 
 from checkout import ROOT
 
+#: Leaves pip nowhere to look.
+OFFLINE = {"PIP_NO_INDEX": "1", "PIP_CONFIG_FILE": "/dev/null", "PIP_FIND_LINKS": ""}
+
 
 class CleanProfile:
     def __init__(self, folder, plugin_zip=None):

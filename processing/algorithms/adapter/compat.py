@@ -5,6 +5,7 @@ Elsewhere, enums have their old scoped spellings, which all of these versions ac
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from qgis.core import Qgis, QgsField, QgsMapLayer
@@ -15,6 +16,15 @@ _VERSION = Qgis.QGIS_VERSION_INT
 
 def integer_field(name: str) -> QgsField:
     return QgsField(name, QMetaType.Type.LongLong if _VERSION >= 33800 else QVariant.LongLong)
+
+
+def gdal_without_exceptions() -> AbstractContextManager[Any]:
+    """From GDAL 3.7, its bindings want to be told how to fail."""
+    from osgeo import gdal
+
+    return (
+        gdal.ExceptionMgr(useExceptions=False) if hasattr(gdal, "ExceptionMgr") else nullcontext()
+    )
 
 
 def is_null(value: Any) -> bool:

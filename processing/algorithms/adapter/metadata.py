@@ -8,6 +8,8 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsRasterLayer
 
+from .compat import gdal_without_exceptions
+
 _PROPERTY = "rooflux/tags"
 _TAGS_OF_GDAL = ("AREA_OR_POINT", "GPKG_METADATA_ITEM", "OLMD_", "OVR_")
 
@@ -22,12 +24,13 @@ def layer_tags(layer: QgsMapLayer) -> dict[str, str]:
     path = Path(parts.get("path") or "")
     if path.suffix.lower() not in (".gpkg", ".tif", ".tiff") or not path.is_file():
         return {}
-    if isinstance(layer, QgsRasterLayer):
-        dataset = tagged = gdal.OpenEx(str(path), gdal.OF_RASTER)
-    else:
-        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
-        tagged = dataset and dataset.GetLayer(parts.get("layerName") or 0)
-    tags = tagged.GetMetadata() if tagged is not None else {}
+    with gdal_without_exceptions():
+        if isinstance(layer, QgsRasterLayer):
+            dataset = tagged = gdal.OpenEx(str(path), gdal.OF_RASTER)
+        else:
+            dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+            tagged = dataset and dataset.GetLayer(parts.get("layerName") or 0)
+        tags = tagged.GetMetadata() if tagged is not None else {}
     return {name: text for name, text in tags.items() if not name.startswith(_TAGS_OF_GDAL)}
 
 
@@ -46,5 +49,6 @@ def copy_tags_to_file(layer: QgsMapLayer, geopackage: Path) -> None:
     from osgeo import gdal
 
     if tags := layer_tags(layer):
-        dataset = gdal.OpenEx(str(geopackage), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        dataset.GetLayer(0).SetMetadata(tags)
+        with gdal_without_exceptions():
+            dataset = gdal.OpenEx(str(geopackage), gdal.OF_VECTOR | gdal.OF_UPDATE)
+            dataset.GetLayer(0).SetMetadata(tags)

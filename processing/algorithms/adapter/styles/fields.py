@@ -92,4 +92,4 @@ def add_map_tip(layer: QgsVectorLayer, names: Sequence[str]) -> None:
             f"<tr><td style='white-space:nowrap'>{label}</td>"
             f"<td align='right'><b>[% coalesce({value}, '–') %]</b></td></tr>"
         )
-    layer.setMapTipTemplate(f"<table>{''.join(rows)}</table>")
+    layer.setMapTipTemplate(f"<table style='font:9pt sans-serif'>{''.join(rows)}</table>")
