@@ -88,12 +88,13 @@ def traced_town(folder, latitude, longitude, crs, *, seed=0, plots=4):
         points = np.vstack([on_face(face, xy) for face, xy in zip(faces, places, strict=True)])
         return radiance.trace(climate.sky(), points, normals, scene, rays=rays)
 
-    spread = [_spread_over(shapely.Polygon(face[:, :2]), 150) for face in faces]
+    spread = [_spread_over(shapely.Polygon(face[:, :2]), 40) for face in faces]
     owners = np.repeat(np.arange(len(faces)), [len(xy) for xy in spread])
-    planes["kwh_m2"] = np.bincount(owners, traced(spread, 256)) / np.bincount(owners)
+    # With a few hundred rays, Radiance is up to 12 % off an open plane's exact sum under low suns.
+    planes["kwh_m2"] = np.bincount(owners, traced(spread, 2048)) / np.bincount(owners)
     cells = [_inner_cells(shape, place, random, 3) for shape in planes["shape"]]
     sensors = pd.DataFrame(np.vstack(cells), columns=["x", "y", "edge_m"])
-    sensors["kwh_m2"] = traced([np.column_stack(place.from_crs(*c.T[:2])) for c in cells], 8192)
+    sensors["kwh_m2"] = traced([np.column_stack(place.from_crs(*c.T[:2])) for c in cells], 4096)
     return Town(points, climate.path, planes, sensors)
 
 

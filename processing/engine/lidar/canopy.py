@@ -42,6 +42,8 @@ def find_crowns(cloud: Cloud, ground: Array) -> None:
     crown = np.full(top.shape, -np.inf, np.float32)
     radius = max(round((_CROWN_SQUARE_M / cloud.bin_m - 1) / 2), 1)
     _mark_wide(cloud, top, np.fmax(np.where(np.isnan(ground), low, ground), roof), radius, crown)
+    # Ducts, railings and panels hug a roof. A low bough is reached again from the rest of its tree.
+    crown[crown < roof + LOWEST_OBJECT_M] = -np.inf
     for _ in range(max(round(_FRINGE_M / cloud.bin_m), 1)):
         _climb(cloud, around(np.fmax, crown), crown)
     _label(cloud, crown.ravel(), floor.ravel(), roof.ravel())

@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..parallel import inner_kernel, leaf_kernel
 from .cloud import Cloud, bin_range, row_points
 from .fitting import MOST_NEIGHBOURS, SUMS, add_point, plane_of, row_of
-from .hidden import ALL_QUADRANTS, STEP_M, WALL_SLOPE
+from .hidden import STEP_M, WALL_SLOPE
 from .kinds import ANY_ROLE, GROUND, HIDDEN, LOOSE, SOLID_ROLES
 
 #: A disc of this many point spacings holds 16 points: enough for a plane in each half of it.
@@ -21,6 +21,8 @@ _FLAT_M, _ROUGH_M = 0.04, 0.12
 _LEAST_NEIGHBOURS = 6
 #: Points surround a bin if their mean lies within this many bins of its centre.
 _MOST_OFF_CENTRE = 0.45
+#: The mean of half a disc lies this many radii from its centre.
+_MOST_ONE_SIDED = 0.42
 _IS_SHOWN = (np.arange(256) & (SOLID_ROLES | LOOSE) > 0) & (np.arange(256) & HIDDEN == 0)
 #: The eighth of the compass, anticlockwise, from the bits (north, east, nearer the y axis).
 _OCTANTS = np.array([4, 5, 7, 6, 3, 2, 0, 1])
@@ -130,7 +132,7 @@ def _fit_cells(
                 height[row, col] = planes[bin_row, bin_col, 0] + rise_m
                 role[row, col] = roles[bin_row, bin_col]
                 continue
-            nearest, least, quadrants, found = np.uint32(0), np.float32(np.inf), 0, 0
+            nearest, least, found = np.uint32(0), np.float32(np.inf), 0
             # Between strips, and on faces that turn away from the scanner, points are fewer.
             for widening in range(1, 3):
                 reach_m = np.float32(widening * radius_m)
@@ -145,13 +147,15 @@ def _fit_cells(
                 if found >= _LEAST_NEIGHBOURS:
                     break
             found = min(found, MOST_NEIGHBOURS)
+            east = north = np.float32(0)
             for k in range(found):
                 j = indices[k]
                 dx, dy = x[j] - x_m, y[j] - y_m
-                quadrants |= 1 << ((dx > 0) + 2 * (dy > 0))
+                east, north = east + dx, north + dy
                 nearest = np.uint32(j) if dx * dx + dy * dy < least else nearest
                 least = min(least, dx * dx + dy * dy)
-            if found and (least <= edge_m * edge_m or quadrants == ALL_QUADRANTS):
+            is_amid = east * east + north * north < (_MOST_ONE_SIDED * reach_m * found) ** 2
+            if found and (least <= edge_m * edge_m or is_amid):
                 role[row, col] = kind[nearest] & ANY_ROLE
                 if role[row, col] != LOOSE:
                     level, slope_x, slope_y = _face_of(cloud, nearest, indices, found, sums)

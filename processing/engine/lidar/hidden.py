@@ -12,7 +12,7 @@ from .rasters import around, closed
 
 #: A rise of more than `STEP_M` plus this slope (79 degrees) between two points is a wall.
 WALL_SLOPE, STEP_M = 5.0, 0.3
-ALL_QUADRANTS = 0b1111
+_ALL_QUADRANTS = 0b1111
 _REACH_SPACINGS, _LEAST_REACH_M = 1.5, 0.35
 _LOWEST_WALL_M = 1.8
 
@@ -50,5 +50,5 @@ def _hide(cloud: Cloud, points: Array, reach_m: float, highest: Array, ceiling: 
                 is_over = is_step & (dz > 0) & (kind[j] & (ROOF | DECK) > 0)
                 quadrants |= is_over << ((dx > 0) + 2 * (dy > 0))
                 has_lower |= is_step & (dz < 0) & (kind[j] & SOLID_ROLES > 0)
-        if quadrants == ALL_QUADRANTS or (quadrants and has_lower and kind[i] & (ROOF | DECK)):
+        if quadrants == _ALL_QUADRANTS or (quadrants and has_lower and kind[i] & (ROOF | DECK)):
             kind[i] |= HIDDEN

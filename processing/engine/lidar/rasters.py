@@ -109,10 +109,14 @@ def bridged(values: Array, longest: int, axes_needed: int = 1) -> Array:
 
 def filled(values: Array) -> Array:
     """Fill all gaps: linearly between known cells, and level beyond the outermost."""
-    values = bridged(values, max(values.shape))
     rows, cols = values.shape
-    _level_ends(values.ravel(), rows, cols, cols, 1)
-    _level_ends(values.ravel(), cols, 1, rows, cols)
+    # What one round fills can enclose new gaps.
+    for _ in range(3):
+        values = bridged(values, max(rows, cols))
+        _level_ends(values.ravel(), rows, cols, cols, 1)
+        _level_ends(values.ravel(), cols, 1, rows, cols)
+        if not np.isnan(values).any():
+            break
     return values
 
 

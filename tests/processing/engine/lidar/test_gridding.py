@@ -50,7 +50,8 @@ def test_plane_fit_is_true_up_to_eaves_and_ridges(folder, seed):
     # The points' own noise is 2.5 cm.
     assert errors[is_roof].mean() < 0.015
     assert errors[at_eaves].mean() < 0.03
-    assert errors[at_ridge].mean() < 0.04
+    # The steeper the roof, the more height a slip of the ridge to one side costs.
+    assert errors[at_ridge].mean() < 0.03 / np.cos(np.radians(house.tilt_deg))
     # By chance, a cell on the cloud's rim can be without points.
     assert np.abs(gridded.layer("ground", 48) - clouds.gentle_slope(x, y))[1:-1, 1:-1].max() < 0.15
 
@@ -120,6 +121,12 @@ def test_a_crown_over_a_roof_does_not_erase_it(folder, code):
     assert np.nanmax(canopy) == pytest.approx(120, abs=0.2)
 
 
+def test_machinery_on_a_flat_roof_is_no_tree(folder):
+    house, random = House(32, 32, 30, 24, tilt_deg=0), np.random.default_rng(0)
+    ducts = points(*random.uniform([26, 28, 106.4], [38, 36, 107.6], (500, 3)).T, pierced=True)
+    assert np.isnan(grid_points(folder, joined(scan([house]), ducts)).layer("canopy")).all()
+
+
 def test_a_sparse_tile_beside_dense_ones_keeps_its_roofs(folder):
     sparse, dense = scan(density=3), scan(size=32, density=40)
     others = [dense.copy() for _ in range(6)]
@@ -169,7 +176,7 @@ def test_bridged_gaps_keep_a_plane_and_filling_leaves_none(seed):
     assert np.isfinite(rasters.filled(holed)).all()
 
 
-@pytest.mark.parametrize(("seed", "bin_m"), enumerate([0.5, 0.75, 3.0, 16.0]))
+@pytest.mark.parametrize(("seed", "bin_m"), [(0, 0.5), (1, 0.75), (2, 3.0), (3, 16.0)])
 def test_binning_equals_sorting_the_distinct_points(seed, bin_m):
     random, side = np.random.default_rng(seed), int(96 / bin_m)
     corners = [(-20_000, -9_000, 0), (45_536, -9_000, 0), (45_536, 56_536, 0)]

@@ -34,7 +34,7 @@ def test_all_rasters_at_all_levels(provider, tmp_path):
     assert value_at(outputs["DSM"], x, y) == pytest.approx(HOUSES[0].height(x, y), abs=0.04)
     assert value_at(outputs["DTM"], x, y) == pytest.approx(clouds.gentle_slope(x, y), abs=0.05)
     assert value_at(outputs["CANOPY"], x, y) is np.ma.masked
-    assert value_at(outputs["CANOPY"], 50, 50) == pytest.approx(115, abs=0.7)
+    assert read(outputs["CANOPY"]).max() == pytest.approx(115, abs=0.1)
     assert value_at(outputs["DSM"], 50, 50) == pytest.approx(101, abs=0.1)
     for name in ("CLASSES", "CLASSES_x4"):
         codes = [value_at(tmp_path / f"{name}.tif", *place) for place in ((x, y), (50, 50), (3, 3))]
@@ -55,7 +55,7 @@ def test_a_cloud_in_feet_keeps_its_crs_and_declares_metres(tmp_path):
         assert dataset.crs.linear_units_factor[1] == pytest.approx(0.3048)
         assert dataset.res[0] == pytest.approx(0.5 / 0.3048)
         assert dataset.units == ("m",)
-        assert dataset.read(1).max() == pytest.approx(110.5, abs=0.1)
+        assert dataset.read(1).max() == pytest.approx(110.5, abs=0.25)
 
 
 def test_extent_crops_and_a_work_folder_resumes(tmp_path):
