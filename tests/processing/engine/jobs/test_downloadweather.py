@@ -8,6 +8,7 @@ from rooflux.processing.engine.jobs import download_stage
 from support.climates import greensboro
 from support.data import shared
 from support.pvgis import PLACE, typical_year
+from support.scenes import write_cloud
 from support.web import serving
 
 TOTAL = greensboro().hours.ghi.sum() / 1000
@@ -67,6 +68,16 @@ def test_other_algorithms_download_only_when_asked_and_without_a_file(service):
     results = run("cumulativesky", location=PLACE, download_weather=True)
     assert results["GLOBAL"] == pytest.approx(TOTAL, rel=0.002)
     assert len(asked) == 1 and not results["CLEAR_SKY"]
+
+
+def test_roofsolar_asks_for_the_place_of_its_cloud(service, tmp_path):
+    cloud, week = write_cloud(tmp_path / "cloud.laz"), {"start": "06-01", "end": "06-07"}
+    feedback = Feedback()
+    results = run("roofsolar", points=cloud, download_weather=True, feedback=feedback, **week)
+    (query,) = (dict(parse_qsl(urlsplit(path).query)) for path in service[1])
+    assert (float(query["lon"]), float(query["lat"])) == pytest.approx((9, 45.15), abs=0.05)
+    assert not results["CLEAR_SKY"]
+    assert any("km away" in warning for warning in feedback.warnings)  # the answer is Greensboro's
 
 
 def test_every_algorithm_with_optional_weather_offers_it_switched_off():
