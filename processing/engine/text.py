@@ -15,6 +15,7 @@ CATALOGUES = ROOT / "i18n"
 _LOCALE_VARIABLES = ("ROOFLUX_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
 _STRINGS = r'((?:"(?:[^"\\\n]|\\.)*"\s*)+)'
 _ENTRY = re.compile(rf"^msgid {_STRINGS}^msgstr {_STRINGS}", re.MULTILINE)
+_GROUPED = re.compile(r"(\{\w+:),")
 
 _chosen_locale = ""
 
@@ -42,7 +43,9 @@ def language() -> str:
 
 @cache
 def _catalogue(code: str) -> dict[str, str]:
-    return {} if code == "en" else read_catalogue(CATALOGUES / f"{code}.po")
+    texts = {} if code == "en" else read_catalogue(CATALOGUES / f"{code}.po")
+    # In these languages, a comma between thousands would be read as a decimal mark.
+    return {source: _GROUPED.sub(r"\1", text) for source, text in texts.items()}
 
 
 def read_catalogue(path: Path) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Speed and memory, as ratios within one run. Started by scripts/bench; pytest skips this folder."""
+"""Speed and memory, as ratios within one run. Started by scripts/bench, not by pytest."""
 
 import argparse
 import os
@@ -13,9 +13,6 @@ from pathlib import Path
 
 import laspy
 import numpy as np
-
-sys.path[:0] = [str(Path(__file__).parents[1]), str(Path(__file__).parents[2] / "scripts" / "lib")]
-
 import workloads
 from checkout import load_rooflux
 from measure import ROOT, Measured, fastest, measure, qgis_process, rooflux
@@ -94,7 +91,9 @@ class Bench:
         measure([*inside, "r.in.gdal", f"input={dsm}", "output=dsm"])
         measure([*inside, "r.slope.aspect", "elevation=dsm", "slope=slope", "aspect=aspect"])
         surface = ["elevation=dsm", "slope=slope", "aspect=aspect", "glob_rad=light"]
-        day = measure([*inside, "r.sun", *surface, f"day={MID_MARCH}", "step=0.5", f"nprocs={CORES}"])
+        day = measure(
+            [*inside, "r.sun", *surface, f"day={MID_MARCH}", "step=0.5", f"nprocs={CORES}"]
+        )
         ratio = 12 * day.seconds / ours.seconds
         yield "GRASS r.sun, one March day × 12", f"{12 * day.seconds:.0f} s", "", None
         measured = f"{ours.seconds:.1f} s, {ratio:.0f} × faster"
@@ -129,7 +128,8 @@ class Bench:
     def scale(self):
         large = self._roofsolar(workloads.ten_square_km(self.inputs))
         ratio = large.seconds / self._main_job.seconds
-        yield "`roofsolar`, 10 km²", f"{large.seconds:.0f} s, {ratio:.1f} × 1 km²", "11 ×", ratio <= 11
+        measured = f"{large.seconds:.0f} s, {ratio:.1f} × 1 km²"
+        yield "`roofsolar`, 10 km²", measured, "11 ×", ratio <= 11
         yield "its peak memory", f"{large.peak_mb:.0f} MB", "2000 MB", large.peak_mb < 2000
 
 

@@ -74,13 +74,15 @@ def shade_raster(
     """Run `task`, which calls `shade_block`, on every scene, and write the outputs asked for."""
     window = settings.result_window(job, surface.frame, surface.cell_m, surface.window)
     _check_companions(job, surface, window, feedback)
+    wanted = [key for key in products if job.output(key)]
     common = {
         "algorithm": job.algorithm,
         "inputs": settings.task_inputs(job),
         "dem": dem_to_task(dem_for(job, surface, feedback)),
-        "wanted": [key for key in products if job.output(key)],
+        "wanted": wanted,
     }
-    per_scene, arguments = SCENE_BLOCK_CELLS // BLOCK_CELLS, {}
+    per_scene = SCENE_BLOCK_CELLS // BLOCK_CELLS
+    arguments: dict[str, dict[str, Any]] = {}
     for block in sorted({(row // per_scene, col // per_scene) for row, col in surface.blocks}):
         part = Window.of_block(block, SCENE_BLOCK_CELLS).clipped(window)
         if not part.is_empty:
@@ -93,7 +95,7 @@ def shade_raster(
             tr("No cell with a height is left to work on. Check MASK and EXTENT against the DSM.")
         )
     writing = feedback.stage(tr("Writing results"), 0.9, 1.0)
-    for position, key in enumerate(common["wanted"]):
+    for position, key in enumerate(wanted):
         path, product = job.output(key), products[key]
         assert path is not None
         with RasterWriter(
@@ -101,7 +103,7 @@ def shade_raster(
             rounded=product.dtype == "float32",
         ) as writer:  # fmt: skip
             for name in sums:
-                writing.progress(position / len(common["wanted"]))
+                writing.progress(position / len(wanted))
                 values = np.load(_values_path(work.folder, key, name))
                 writer.write(Window(*arguments[name]["window"]), values)
     counts, totals, minima, maxima = zip(*sums.values(), strict=True)

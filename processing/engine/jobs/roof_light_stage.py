@@ -112,7 +112,7 @@ def _write_rasters(survey: Survey, keys: Sequence[str], feedback: Feedback) -> N
     job, surface = survey.job, survey.surface
     window = settings.result_window(job, surface.frame, surface.cell_m, surface.window)
     bands = {"IRRADIATION": [tr("Irradiation")], "MONTHLY": month_names()}
-    labels = {"unit": IRRADIATION_UNIT, "tags": light_tags(job, survey.sky)}
+    labels: dict[str, Any] = {"unit": IRRADIATION_UNIT, "tags": light_tags(job, survey.sky)}
     for key in keys:
         grid = Path(job.outputs[key]), surface.frame, surface.cell_m, window
         with RasterWriter(*grid, bands=bands[key], **labels, rounded=True) as writer:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -94,7 +94,8 @@ def _run_here(
     at_once: int,
 ) -> Iterator[tuple[str, Any]]:
     threads = min(at_once, thread_count())
-    names, running = iter(arguments), {}
+    names = iter(arguments)
+    running: dict[Future[Any], str] = {}
     with ThreadPoolExecutor(threads, thread_name_prefix="rooflux-task") as pool:
         while True:
             while len(running) < threads and (name := next(names, None)) is not None:

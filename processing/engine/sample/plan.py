@@ -19,8 +19,6 @@ _CROSS_STREET_X = 34.0
 #: Each hill's x, y, height and radius. The town lies on the foot of the first.
 _HILLS = ((-330, 190, 60, 260), (-900, -350, 210, 520), (1500, -700, 120, 600))
 
-Random = np.random.Generator
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -42,7 +40,7 @@ def ground(x: Array, y: Array) -> Array:
     return np.asarray(terrain(x, y) - _KERB_M * (_from_streets_m(x, y) < _STREET_WIDTH_M / 2))
 
 
-def lay_out(rng: Random) -> Plan:
+def lay_out(rng: np.random.Generator) -> Plan:
     houses = [*_terraces(rng), *_villas(rng), *_church(), *_flat_blocks()]
     return Plan(houses, _trees(houses, rng))
 
@@ -76,7 +74,7 @@ def _on_high_street(x: float, north_m: float, size_m: tuple[float, float, float]
     return _standing(*middle.place(0, north_m), size_m, middle.turn_deg)
 
 
-def _terraces(rng: Random) -> Iterator[House]:
+def _terraces(rng: np.random.Generator) -> Iterator[House]:
     """Rows of three houses of unequal height, wall to wall."""
     for x, side in ((-98, -1), (-63, -1), (-28, -1), (8, -1), (61, -1), (97, -1), (-56, 1)):
         row = _on_high_street(x, 12.0 * side, (10.0, 10.0, 6.0))
@@ -94,7 +92,7 @@ def _terraces(rng: Random) -> Iterator[House]:
                 )
 
 
-def _villas(rng: Random) -> Iterator[House]:
+def _villas(rng: np.random.Generator) -> Iterator[House]:
     plots = []
     for radius_m, angles_deg in ((60, range(34, 160, 20)), (32, (52, 90, 128))):
         for angle_deg in angles_deg:
@@ -160,7 +158,7 @@ def _dormer(house: House, along_m: float, side: int) -> House:
     )
 
 
-def _trees(houses: list[House], rng: Random) -> list[Tree]:
+def _trees(houses: list[House], rng: np.random.Generator) -> list[Tree]:
     """Trees wherever there is room. A crown may hang a little over a roof."""
     x, y = rng.uniform(BOUNDS_M[:2], BOUNDS_M[2:], (420, 2)).T
     radii_m = rng.uniform(2.6, 6.0, len(x))

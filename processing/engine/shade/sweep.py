@@ -66,8 +66,8 @@ class _View:
         if is_transposed:
             rows, cols, slopes = cols, rows, slopes[::-1]
             self._col_count, self._row_count = scene.window.shape
-        solid = self._bordered(scene.solid)
-        self._layers = [facet.facets(solid, *map(self._bordered, slopes), scene.cell_m)]
+        solid, along, across = map(self._bordered, (scene.solid, *slopes))
+        self._layers = [facet.facets(solid, along, across, scene.cell_m)]
         if layer_count > 1:
             canopy, unknown = self._bordered(scene.canopy), np.full_like(solid, np.nan)
             self._layers.append(

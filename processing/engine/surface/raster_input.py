@@ -174,10 +174,9 @@ class AlignedRaster:
         self._own_window = Window(*start, start[0] + height, start[1] + width)
 
     def _pixels_to_cells(self, cols: Array, rows: Array) -> tuple[Array, Array]:
-        x_m, y_m = self._frame.from_crs(*(self._transform * (cols, rows)), self._crs_wkt)
-        return np.nan_to_num(x_m / self._cell_m, posinf=0), np.nan_to_num(
-            y_m / self._cell_m, posinf=0
-        )
+        x, y = self._transform * (cols, rows)
+        x_m, y_m = np.nan_to_num(self._frame.from_crs(x, y, self._crs_wkt), posinf=0)
+        return x_m / self._cell_m, y_m / self._cell_m
 
     def overlaps(self, window: Window) -> bool:
         return not self._pixels_under(window).is_empty
