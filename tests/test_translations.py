@@ -36,6 +36,12 @@ def test_the_check_finds_each_kind_of_fault():
     assert list(translations.faults(texts, given)) == ["{a} m", "{b:g} m", "{c} m", "d"]
 
 
+def test_no_comma_groups_thousands_where_it_is_the_decimal_mark(texts):
+    grouped = [source for source in texts if ":,}" in source]
+    assert grouped
+    assert not any(":,}" in text._catalogue("de")[source] for source in grouped)
+
+
 def test_a_catalogue_as_an_editor_saves_it_is_read(tmp_path):
     saved = 'msgid ""\n"Two\\n"\n"lines"\nmsgstr ""\n"Dve \\"vrsti\\""\n"ci č"\n\n#~ msgid "Old"\n'
     (tmp_path / "sl.po").write_text(saved, encoding="utf-8-sig", newline="\r\n")

@@ -35,7 +35,7 @@ ALGORITHM = Algorithm(
             "MASK",
             Kind.RASTER,
             tr("Mask"),
-            tr("Only cells where this raster has a value other than 0 get a result. All shade."),
+            tr("Only cells with a value other than 0 get a result. The others still cast shade."),
         ),
         NORMAL_METHOD,
         *SHADE_INPUTS,

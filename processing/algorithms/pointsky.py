@@ -88,8 +88,8 @@ ALGORITHM = Algorithm(
             OutputKind.FILE,
             tr("Horizon for PVGIS"),
             tr(
-                "The first target's near and far horizon, in degrees clockwise from north. With "
-                "several targets, each also gets a numbered file beside it."
+                "The first target's near and far horizon: heights in degrees, clockwise from "
+                "north. With several targets, each also gets a numbered file beside it."
             ),
             extension="txt",
         ),

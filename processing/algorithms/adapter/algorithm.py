@@ -48,7 +48,8 @@ class DeclaredAlgorithm(RoofluxAlgorithm):
         return groups.NAMES[self._declaration.group]
 
     def tags(self) -> list[str]:
-        return tr("solar,sun,irradiation,radiation,photovoltaic,shade,lidar").split(",")
+        words = tr("solar,sun,irradiation,radiation,photovoltaic,shade,lidar").split(",")
+        return [self._declaration.id, *words]  # messages and the manual name algorithms by id
 
     def shortHelpString(self) -> str:
         return html.escape(self._declaration.help, quote=False)

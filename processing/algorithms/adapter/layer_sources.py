@@ -74,7 +74,7 @@ def _point_cloud_file(layer: QgsPointCloudLayer, feedback: Feedback) -> str:
     path = _file_of(layer)
     if layer.providerType() == "ept" or not Path(path).exists():
         raise InputError(
-            tr("The layer {name} is no LAS, LAZ or COPC file here. Export it to one.").format(
+            tr("The layer {name} is no local LAS, LAZ or COPC file. Export it to one.").format(
                 name=layer.name()
             )
         )

@@ -60,7 +60,7 @@ _LAYOUT_INPUTS = (
     _number(
         "MIN_YIELD",
         tr("Least yield of a panel (%)"),
-        tr("As a share of its yield on the best open plane of the site. Others are left out."),
+        tr("As a share of its yield on the best open plane of the site. Weaker ones are left out."),
         0,
         100,
     ),

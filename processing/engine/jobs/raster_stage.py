@@ -96,8 +96,7 @@ def shade_raster(
         )
     writing = feedback.stage(tr("Writing results"), 0.9, 1.0)
     for position, key in enumerate(wanted):
-        path, product = job.output(key), products[key]
-        assert path is not None
+        path, product = Path(job.outputs[key]), products[key]
         with RasterWriter(
             path, surface.frame, surface.cell_m, window, tags=tags, **vars(product),
             rounded=product.dtype == "float32",

@@ -21,13 +21,13 @@ _FLAT_M, _ROUGH_M = 0.04, 0.12
 _LEAST_NEIGHBOURS = 6
 #: Points surround a bin if their mean lies within this many bins of its centre.
 _MOST_OFF_CENTRE = 0.45
-#: The mean of half a disc lies this many radii from its centre.
-_MOST_ONE_SIDED = 0.42
+#: Points surround a place if their mean is this many radii from it; that of half a disc is 0.42.
+_MOST_ONE_SIDED = 0.35
 _IS_SHOWN = (np.arange(256) & (SOLID_ROLES | LOOSE) > 0) & (np.arange(256) & HIDDEN == 0)
 #: The eighth of the compass, anticlockwise, from the bits (north, east, nearer the y axis).
 _OCTANTS = np.array([4, 5, 7, 6, 3, 2, 0, 1])
 #: Rows of sums after those of the octants.
-_WHOLE, _HALF = 8, 9
+_WHOLE, _HALF, _OTHER = 8, 9, 10
 
 
 def fit_radius_m(spacing_m: float) -> float:
@@ -48,7 +48,7 @@ def fit_cells(
     _fit_even_bins(cloud, sums, seen, planes, roles)
     height, role = np.full(shape, np.nan, np.float32), np.zeros(shape, np.uint8)
     sizes_m = cell_m, fit_radius_m(spacing_m), max(_EDGE_SPACINGS * spacing_m, 0.25 * cell_m)
-    scratch = np.empty((_HALF + 1, SUMS)), np.empty(MOST_NEIGHBOURS, np.uint32)
+    scratch = np.empty((_OTHER + 1, SUMS)), np.empty(MOST_NEIGHBOURS, np.uint32)
     _fit_cells(cloud, *corner_m, *sizes_m, planes, roles, *scratch, height, role)
     return height, role
 
@@ -158,22 +158,18 @@ def _fit_cells(
             if found and (least <= edge_m * edge_m or is_amid):
                 role[row, col] = kind[nearest] & ANY_ROLE
                 if role[row, col] != LOOSE:
-                    level, slope_x, slope_y = _face_of(cloud, nearest, indices, found, sums)
-                    level += slope_x * (x_m - x[nearest]) + slope_y * (y_m - y[nearest])
-                    height[row, col] = z[nearest] + level
+                    _sum_octants(cloud, nearest, indices, found, sums)
+                    east, north = x_m - x[nearest], y_m - y[nearest]
+                    rise_m = _rise_to(east, north, role[row, col] == GROUND, sums)
+                    height[row, col] = z[nearest] + rise_m
 
 
 @inner_kernel
-def _face_of(
-    cloud: Cloud, point: int, indices: Array, count: int, sums: Array
-) -> tuple[float, float, float]:
-    """The height over a point, and the slopes, of the plane through its neighbours of one role.
-
-    Where a ridge or a step runs through them, it is that through their flattest half.
-    """
+def _sum_octants(cloud: Cloud, point: int, indices: Array, count: int, sums: Array) -> None:
+    """Sum a point's neighbours of one role, with the point as the origin: all, and by octant."""
     x, y, z, kind = cloud.x, cloud.y, cloud.z, cloud.kind
     whole, half = np.uint64(_WHOLE), np.uint64(_HALF)
-    for row in range(_HALF + 1):
+    for row in range(_OTHER + 1):
         for column in range(SUMS):
             sums[row, column] = 0.0
     for k in range(count):
@@ -185,23 +181,45 @@ def _face_of(
         target = octant if is_kin & (j != point) else half
         add_point(sums, target, np.float64(dx), np.float64(dy), np.float64(dz))
     for column in range(SUMS):
-        # The point itself, which is the origin, counts in every half.
+        # The point itself counts in every half.
         sums[half, column] = sums[whole, column] = column == 0
         for row in range(4):
             sums[half, column] += sums[row, column]
             sums[whole, column] += sums[row, column] + sums[row + 4, column]
+
+
+@inner_kernel
+def _rise_to(east_m: float, north_m: float, is_ground: bool, sums: Array) -> float:
+    """The height at a place near the origin of `_sum_octants`, on the plane through those points.
+
+    Where a ridge or a step runs through them, it is on the plane through their flattest half, or
+    on that through the other half if the place lies beyond the line in which the two meet.
+    """
+    whole, half, other = np.uint64(_WHOLE), np.uint64(_HALF), np.uint64(_OTHER)
     best, face = _ROUGH_M, (0.0, 0.0, 0.0)
-    for turn in range(-1, 0 if kind[point] & GROUND else 8):
+    for turn in range(-1, 0 if is_ground else 8):
         level, slope_x, slope_y, deviation, used = plane_of(
             row_of(sums, whole if turn < 0 else half)
         )
         # Few points can be flat by chance, and the face must hold the point.
         deviation = max(deviation * (1 + 1 / (used - 3)), abs(level) / 3)
-        if (deviation < best) & (used >= 4):
+        is_better = (deviation < best) & (used >= 4)
+        if is_better:
             best, face = deviation, (level, slope_x, slope_y)
         if turn < 0 and best < _FLAT_M:
             break
-        if turn >= 0:
-            for column in range(SUMS):
-                sums[half, column] += sums[turn + 4 & 7, column] - sums[turn & 7, column]
-    return face
+        for column in range(SUMS if turn >= 0 else 0):
+            if is_better:
+                sums[other, column] = sums[whole, column] - sums[half, column]
+            sums[half, column] += sums[turn + 4 & 7, column] - sums[turn & 7, column]
+    rise_m = face[0] + face[1] * east_m + face[2] * north_m
+    if sums[other, 0] < 4:
+        return rise_m
+    level, slope_x, slope_y, deviation, used = plane_of(row_of(sums, other))
+    level, slope_x, slope_y = level - face[0], slope_x - face[1], slope_y - face[2]
+    # How far the other plane lies above this one: summed over each half, and at the place.
+    there_m = level * used + slope_x * sums[other, 1] + slope_y * sums[other, 2]
+    here_m = level * sums[whole, 0] + slope_x * sums[whole, 1] + slope_y * sums[whole, 2] - there_m
+    apart_m = level + slope_x * east_m + slope_y * north_m
+    is_beyond = (deviation < _ROUGH_M) & (here_m * there_m < 0) & (apart_m * there_m > 0)
+    return rise_m + apart_m if is_beyond else rise_m

@@ -64,7 +64,7 @@ def reference_of(
         declared, (crs, unit_m) = crs, _parse(given_crs)
         if crs is None:
             raise InputError(
-                tr("The CRS {crs} is unknown, or is not one of a map. Choose another.").format(
+                tr("The CRS {crs} is unknown, or not a horizontal one. Choose another.").format(
                     crs=given_crs[:80]
                 )
             )
@@ -75,7 +75,7 @@ def reference_of(
     if crs is None:
         raise InputError(
             tr(
-                "{path} declares no usable CRS. Give the one that its supplier names as CRS, "
+                "{path} declares no usable CRS. Set CRS to the one that its supplier names, "
                 "for example EPSG:25832."
             ).format(path=path)
         )

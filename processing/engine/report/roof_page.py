@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .... import __version__
-from ..pv.reference import RATING_SHARES
+from ..pv.reference import RATING_SHARES, BestPlane
 from ..pv.tables import shade_losses_pct
 from ..roofs.model import OK
 from ..text import tr
@@ -33,10 +33,10 @@ def roof_page(study: Study, summary: Summary, roof_map: RoofMap | None) -> Page:
         script=blocks.resource("sort.js"),
     )
     page.add(blocks.clear_sky_warning(study), _overview(study, summary))
-    if roof_map:
+    if roof_map and summary.best_plane:
         page.add(
             _section(tr("Map"), _map(summary, roof_map)),
-            _section(tr("Ratings"), _ratings(study, summary)),
+            _section(tr("Ratings"), _ratings(study, summary, summary.best_plane)),
             _section(tr("Through the year"), _months(study, summary)),
             _section(tr("Sky and roofs"), _sky_and_roofs(study, summary)),
             _section(tr("Light lost to shade"), _shade(study, summary)),
@@ -92,7 +92,7 @@ def _map(summary: Summary, roof_map: RoofMap) -> Markup:
     return figure(roof_map.svg(summary.listed.entries), [blocks.rating_key(), caption], "plan")
 
 
-def _ratings(study: Study, summary: Summary) -> Markup:
+def _ratings(study: Study, summary: Summary, best: BestPlane) -> Markup:
     limits = [percent(100 * share) for share in RATING_SHARES]
     spans = [f"< {limits[0]}", *(f"≥ {limit}" for limit in limits)]
     most_m2 = summary.by_rating[:, 1].max() or 1
@@ -106,8 +106,6 @@ def _ratings(study: Study, summary: Summary) -> Markup:
         for step in range(5, 0, -1)
     )
     header = [tr("Rating"), tr("Light"), "", tr("Roof (m²)"), tr("Planes"), tr("Panels")]
-    best = summary.best_plane
-    assert best is not None
     text = tr(
         "A rating compares a roof's light with that of the best unshaded plane at this place, "
         "which faces {facing} at a tilt of {tilt:.0f}° and gets {light} kWh/m² {period}."

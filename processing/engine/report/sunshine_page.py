@@ -27,11 +27,12 @@ def write_sunshine_page(
 ) -> None:
     """`fits` are ranked, the best first."""
     seen = fits[0].seen
-    subtitle = tr("{file}: {first} to {last}, at latitude {site[0]:.3f}, longitude {site[1]:.3f}.")
+    subtitle = tr("{file}: {first} to {last}, at latitude {north:.3f}, longitude {east:.3f}.")
+    north, east = seen.site[:2]
     first, last = (date_text(day * DAY_S) for day in (seen.first_days[0], seen.end_days[-1] - 1))
     page = Page(
         tr("Sunshine models"),
-        subtitle.format(file=seen.source, first=first, last=last, site=seen.site),
+        subtitle.format(file=seen.source, first=first, last=last, north=north, east=east),
     )
     page.headlines(
         [
@@ -46,7 +47,7 @@ def write_sunshine_page(
     page.bullets(notes)
     _ranking(page, fits)
     if curves := [fit for fit in fits if fit.model.degree]:
-        page.figure(_curves(curves), tr("The models of sunshine alone, over the records."))
+        page.figure(_curves(curves), tr("The records, and the models that use sunshine alone."))
     page.figure(_panels(fits), tr("Fitted against measured radiation. The line marks equality."))
     page.heading(tr("Coefficients"))
     page.paragraph(

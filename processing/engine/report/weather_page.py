@@ -41,7 +41,7 @@ def write_weather_page(
         [
             (tr("Format"), reading.format),
             (tr("Latitude, longitude"), f"{year.latitude:.4f}°, {year.longitude:.4f}°"),
-            (tr("Standard time of this year"), f"UTC{year.utc_offset_h + 0.0:+g}"),
+            (tr("Standard time of the prepared year"), f"UTC{year.utc_offset_h + 0.0:+g}"),
         ]
     )
     page.heading(tr("Checks and corrections"))

@@ -22,7 +22,8 @@ _CREASE_PRICE, _SQUARE_PRICE, _FREE_PRICE = 5.0, 11.0, 30.0
 #: by the difference of the planes' slopes, within these limits.
 _CREASE_DISCOUNTS = (0.1, 0.4)
 #: A short edge this near to the line of the next one comes from a chance gap between points.
-_NICK_DEPTH_PIXELS, _NICK_LENGTH_PIXELS = 2.2, 10.0
+_NICK_DEPTH_PIXELS, _NICK_LENGTH_PIXELS, _NICK_PIXELS = 3.0, 10.0, 22.0
+_COS_NICK_TURN = math.cos(math.radians(3))
 _LEAST_SAMPLES = 3
 #: On a longer border, not every sample is tried as a corner.
 _SAMPLES_PER_STRIDE = 60
@@ -58,7 +59,7 @@ def straighten(arcs: Arcs, faces: Faces, fits: Array) -> Edges:
     turn = _main_directions(arcs, faces, fits, draft)
     left, right = turn[arcs.left], turn[arcs.right]
     angles = np.angle(np.where(np.abs(left) > np.abs(right), left, right)) / 4
-    return _without_nicks(_fit(arcs, creases, angles, faces.pixel_m), faces.pixel_m)
+    return _without_nicks(_fit(arcs, creases, angles, faces.pixel_m), arcs.samples, faces.pixel_m)
 
 
 def _creases(left: Array, right: Array, fits: Array) -> Array:
@@ -83,12 +84,17 @@ def _fit(arcs: Arcs, creases: Array, angles: Array, pixel_m: float) -> Edges:
     return Edges(lines[stop, :2], lines[stop, 2], lines[stop, 3], first, arc, length_m)
 
 
-def _without_nicks(edges: Edges, pixel_m: float) -> Edges:
+def _without_nicks(edges: Edges, samples: Array, pixel_m: float) -> Edges:
     """Let the longer of two nearly collinear edges stand for both."""
     along = (edges.normal[1:] * edges.normal[:-1]).sum(axis=1)
-    is_nick = (edges.arc[1:] == edges.arc[:-1]) & (np.abs(along) > 1 - 1e-9)
-    is_nick &= np.abs(edges.offset[1:] * along - edges.offset[:-1]) < _NICK_DEPTH_PIXELS * pixel_m
-    is_nick &= np.minimum(edges.length_m[1:], edges.length_m[:-1]) < _NICK_LENGTH_PIXELS * pixel_m
+    is_nick = (edges.arc[1:] == edges.arc[:-1]) & (np.abs(along) > _COS_NICK_TURN)
+    joint = samples[edges.first[1:]]
+    before_m = (edges.normal[:-1] * joint).sum(axis=1) - edges.offset[:-1]
+    after_m = (edges.normal[1:] * joint).sum(axis=1) - edges.offset[1:]
+    depth = np.abs(after_m * along - before_m) / pixel_m
+    length = np.minimum(edges.length_m[1:], edges.length_m[:-1]) / pixel_m
+    is_nick &= (depth < _NICK_DEPTH_PIXELS) & (length < _NICK_LENGTH_PIXELS)
+    is_nick &= depth * length < _NICK_PIXELS
     pair = np.flatnonzero(is_nick & ~np.append(False, is_nick)[:-1])
     first = edges.first.copy()
     first[pair + 1] = first[pair]

@@ -51,12 +51,8 @@ class Horizons:
         return cls(**whole)
 
     def take(self, indices: Array | slice) -> Horizons:
-        solid, canopy, terrain = (
-            None if levels is None else np.ascontiguousarray(levels[:, indices])
-            for levels in (self.solid, self.canopy, self.terrain)
-        )
-        assert solid is not None
-        return Horizons(solid, canopy, terrain)
+        held = {cause: levels for cause, levels in vars(self).items() if levels is not None}
+        return Horizons(**{cause: np.ascontiguousarray(held[cause][:, indices]) for cause in held})
 
 
 def to_levels(tangents: Array) -> Array:

@@ -148,7 +148,7 @@ def _possible(
     if is_impossible.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(mean_w_m2).sum():
         remedy = tr("Check the unit and the location.")
         raise _error(source, f"{fact} {remedy}", line)
-    left_out = tr("Such rows are left out: {count}.").format(count=is_impossible.sum())
+    left_out = tr("Number of such rows, all left out: {count}.").format(count=is_impossible.sum())
     feedback.warn(str(_error(source, f"{fact} {left_out}", line)))
     return np.where(is_impossible, np.nan, mean_w_m2)
 

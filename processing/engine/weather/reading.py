@@ -62,11 +62,15 @@ def read_weather(
     site = record.conventions.site or site
     if site is None:
         raise file_error(record.name, tr("The file has no coordinates. Set LOCATION."))
-    message = tr(
-        "{file}: {format}, {rows} rows, at latitude {site[0]:.3f}, longitude {site[1]:.3f}."
-    )
+    message = tr("{file}: {format}, {rows} rows, at latitude {north:.3f}, longitude {east:.3f}.")
     feedback.info(
-        message.format(file=path.name, format=conventions.format, rows=len(record.lines), site=site)
+        message.format(
+            file=path.name,
+            format=conventions.format,
+            rows=len(record.lines),
+            north=site[0],
+            east=site[1],
+        )
     )
     if HOUR_S < record.step_s < DAY_S:
         cause = tr(

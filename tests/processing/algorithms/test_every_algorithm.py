@@ -138,7 +138,7 @@ def test_a_model_of_them_all_runs_under_qgis_process_with_temporary_outputs(jobs
         "--json",
         *(f"--{key}=TEMPORARY_OUTPUT" for key in keys),
     )
-    finished = qgis_process(*words)
+    finished = qgis_process(*words, ROOFLUX_PYTHON="")
     assert finished.returncode == 0, finished.stderr
     results = json.loads(finished.stdout)["results"]
     assert [key for key in keys if not results.get(key)] == []

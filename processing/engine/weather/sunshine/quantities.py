@@ -165,6 +165,6 @@ def _without(
     )
     if is_wrong.sum() > _MOST_IMPOSSIBLE_SHARE * np.isfinite(values).sum():
         raise file_error(record.name, f"{fact} {cause}", record.lines[row])
-    left_out = tr("Such rows are left out: {count}.").format(count=is_wrong.sum())
+    left_out = tr("Number of such rows, all left out: {count}.").format(count=is_wrong.sum())
     feedback.warn(str(file_error(record.name, f"{fact} {left_out}", record.lines[row])))
     return np.where(is_wrong, np.nan, values)

@@ -55,7 +55,7 @@ def test_a_cloud_in_feet_keeps_its_crs_and_declares_metres(tmp_path):
         assert dataset.crs.linear_units_factor[1] == pytest.approx(0.3048)
         assert dataset.res[0] == pytest.approx(0.5 / 0.3048)
         assert dataset.units == ("m",)
-        assert dataset.read(1).max() == pytest.approx(110.5, abs=0.25)
+        assert dataset.read(1).max() == pytest.approx(110.5, abs=0.1)
 
 
 def test_extent_crops_and_a_work_folder_resumes(tmp_path):

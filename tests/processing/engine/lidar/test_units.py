@@ -142,7 +142,7 @@ def test_options_and_a_prj_file_supply_what_is_missing_or_wrong(tmp_path):
     def highest(*paths, **options):
         return np.nanmax(grid_files(tmp_path, *paths, **options).whole("solid"))
 
-    ridge = pytest.approx(110.5, abs=0.25)
+    ridge = pytest.approx(110.5, abs=0.1)
     wrong = write_cloud(tmp_path / "a.las", CLOUD, **declared(FEET, wkt(f"{UTM}+5703"), FOOT))
     assert highest(wrong, CRS=FEET) == ridge
     assert highest(write_cloud(tmp_path / "b.las", CLOUD, z_unit_m=FOOT), Z_UNIT=2) == ridge
