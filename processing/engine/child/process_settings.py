@@ -22,6 +22,8 @@ def prepare_process() -> None:
     # Our own threads fill the cores; a BLAS pool inside each would only fight them.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # The sweep's stacks are large and barely touched; huge pages would fill them with zeros.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     # Importing the libraries makes a million objects, and next to no garbage.
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     _find_kernel_cache()

@@ -159,7 +159,8 @@ def _ways_in(levels: list[_Coarse], entry_rows: Array) -> list[tuple[int, Array,
     # Levels meet on an edge that all of them share, so that no strip is missed.
     bounds = [bound - (bound - levels[0].row_origin) % coarsest for bound in bounds]
     ways = [(WIDTH, start, stop) for start, stop in pairwise(bounds)]
-    return [*ways, (1, bounds[-1], entry_rows)]
+    bundle = levels[-1].factor
+    return [*ways, (bundle, bounds[-1], entry_rows.reshape(-1, bundle).min(axis=1).repeat(bundle))]
 
 
 def _empty_stacks(group_count: int, capacity: int) -> Array:
