@@ -155,6 +155,6 @@ def test_a_crs_that_cannot_be_right_is_refused_or_doubted(tmp_path):
     path = write_cloud(tmp_path / "a.las", CLOUD)
     with pytest.raises(InputError, match="do not fit the CRS"):
         grid_files(tmp_path, path, CRS="EPSG:4326")
-    with pytest.raises(InputError, match="not one of a map"):
+    with pytest.raises(InputError, match="not a horizontal one"):
         grid_files(tmp_path, path, CRS="EPSG:4978")
     assert "outside the area" in grid_files(tmp_path, path, CRS="EPSG:28992").log
