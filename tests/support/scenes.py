@@ -31,13 +31,13 @@ def write_dsm(path, repeats=1, crs=CRS):
     return path
 
 
-def write_cloud(path, x_range=(0, SIDE_M)):
+def write_cloud(path, x_range=(0, SIDE_M), crs=CRS):
     """Ten classified points a square metre, between the two x."""
     x, y = np.random.default_rng(1).uniform(0, SIDE_M, (2, 10 * SIDE_M**2))
     x, y = (axis[(x >= x_range[0]) & (x < x_range[1])] for axis in (x, y))
     header = laspy.LasHeader(point_format=6, version="1.4")
     header.scales, header.offsets = [0.001] * 3, [WEST, SOUTH, 0]
-    header.add_crs(pyproj.CRS(CRS))
+    header.add_crs(pyproj.CRS(crs))
     cloud = laspy.LasData(header)
     cloud.x, cloud.y, cloud.z = WEST + x, SOUTH + y, heights(x, y)
     cloud.classification = np.where(heights(x, y) > 100, 6, 2).astype("uint8")

@@ -57,7 +57,7 @@ def _sirad(folder):
             "sunshineweather", records=folder / "2006.csv", location=(9, 54), output=path, **options
         )
         daily = read_year(path).ghi.to_numpy().reshape(365, 24).sum(axis=1) / 1000
-        rows.append(Row(case, measured.sum(), daily[measured.index.dayofyear - 1].sum(), limit))
+        rows.append(Row(case, measured.sum(), daily[measured.index.day_of_year - 1].sum(), limit))
     return rows
 
 

@@ -17,6 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...engine.errors import RoofluxError
 from ...engine.feedback import Feedback
 from ...engine.folders import RESOURCES
+from .compat import task_threads
 
 ICON = RESOURCES / "icons" / "rooflux.svg"
 
@@ -27,6 +28,12 @@ class RoofluxAlgorithm(QgsProcessingAlgorithm):
 
     def svgIconPath(self) -> str:
         return str(ICON)
+
+    def prepareAlgorithm(self, *_: object) -> bool:
+        # A CRS that QGIS first meets in a task loses its definition, for the whole session, when
+        # that thread ends after 30 idle seconds. Our results are often the first in their CRS.
+        task_threads().setExpiryTimeout(-1)
+        return True
 
 
 @contextmanager

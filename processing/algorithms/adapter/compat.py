@@ -8,8 +8,8 @@ from __future__ import annotations
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsMapLayer
-from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.core import Qgis, QgsApplication, QgsField, QgsMapLayer
+from qgis.PyQt.QtCore import QMetaType, QThreadPool, QVariant
 
 _VERSION = Qgis.QGIS_VERSION_INT
 
@@ -30,6 +30,12 @@ def gdal_without_exceptions() -> AbstractContextManager[Any]:
 def is_null(value: Any) -> bool:
     """Under Qt 5, a null reaches Python as a QVariant."""
     return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def task_threads() -> QThreadPool:
+    """Later releases give tasks a pool of their own."""
+    manager = QgsApplication.taskManager()
+    return manager.threadPool() if hasattr(manager, "threadPool") else QThreadPool.globalInstance()
 
 
 def point_cloud_filter(layer: QgsMapLayer) -> str:

@@ -81,7 +81,10 @@ def hourly_global(daily_w_m2: Array, path: SunPath, cloudless_ghi: Array) -> Arr
     # Near the polar night, twilight brings more than the sun itself: it goes around noon.
     twilight_w_m2 = np.maximum(daily_w_m2 - MOST_CLEARNESS * above.mean(axis=1), 0.0)
     twilight = _scaled(np.maximum(np.cos(3 * path.hour_angle), 0) * (abs(hours) < 2), twilight_w_m2)
-    return _scaled(varied * above, daily_w_m2 - twilight_w_m2) + twilight
+    even, uneven = (_scaled(shape * above, daily_w_m2 - twilight_w_m2) for shape in (1, varied))
+    # A very bright day is drawn towards an even clearness, so that no hour outshines the sun.
+    excess, room = uneven - even, np.maximum(above - even, 1e-30)
+    return even + excess / np.maximum((excess / room).max(axis=1), 1)[:, None] + twilight
 
 
 def cloudless_light(path: SunPath, elevation_m: float) -> tuple[Array, Array]:

@@ -1,9 +1,16 @@
 """Every algorithm opens in its dialog, in batch mode and in the model designer."""
 
 import pytest
-from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingParameterDefinition, QgsProject
+from qgis.core import (
+    QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtTest import QTest
 
+from rooflux.processing.algorithms.adapter.compat import task_threads
 from rooflux.processing.algorithms.adapter.inputs import Invocation, plain_option
 from rooflux.processing.algorithms.adapter.points_widget import PointsField
 from rooflux.processing.algorithms.definition.catalogue import algorithm_ids, declaration
@@ -98,3 +105,21 @@ def test_the_points_field_keeps_any_number_of_any_names():
     field, paths = PointsField(), [f"/data/tiles; new/{index}.laz" for index in range(5000)]
     field.set_paths(paths)
     assert field.paths() == paths
+
+
+def test_a_result_keeps_its_crs_after_the_task_has_been_idle(provider, qgis_parent, tmp_path):
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    task_threads().setExpiryTimeout(50)  # in place of QGIS's 30 seconds
+    project, loop = QgsProject.instance(), QEventLoop()
+    dialog = AlgorithmDialog(provider.algorithm("roofplanes").create(), parent=qgis_parent)
+    cloud = write_cloud(tmp_path / "a.laz", crs="EPSG:32641")  # which no other test has used
+    roofs = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+    dialog.setParameters({"POINTS": [str(cloud)], "ROOFS": roofs})
+    dialog.algorithmFinished.connect(loop.quit)
+    dialog.runAlgorithm()
+    loop.exec()
+    dialog.close()
+    QTest.qWait(300)
+    (layer,) = project.mapLayers().values()
+    assert "UTM zone 41N" in layer.crs().toWkt()

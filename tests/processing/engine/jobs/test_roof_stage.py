@@ -93,7 +93,9 @@ def test_overlay_and_windows_hold_the_cells(found):
     layers = np.full((3, *window.shape), np.nan, np.float32)
     store.overlay(window, *layers)
     inside = cells[cells.row.between(row - 30, row + 100) & cells.col.between(col - 45, col + 9)]
-    assert (inside[["z_m", "slope_x", "slope_y"]] == layers[:, np.isfinite(layers[0])].T).all(None)
+    assert (inside[["z_m", "slope_x", "slope_y"]] == layers[:, np.isfinite(layers[0])].T).all(
+        axis=None
+    )
     for (tile, index), around in zip(store.building_tiles, store.building_windows, strict=True):
         own = store.load(store.tiles[tile]).cells
         rows, cols = own.row[own.building == index], own.col[own.building == index]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from rooflux import Feedback, InputError
@@ -26,10 +26,11 @@ def from_days(days, feedback=None):
     return year_from_periods(first, first + 1, watts, *SOFIA[::-1], feedback=feedback)
 
 
-@settings(max_examples=15, deadline=None, derandomize=True, phases=[Phase.generate])
+@settings(max_examples=15, deadline=None, derandomize=True, phases=[Phase.explicit, Phase.generate])
 @given(
     st.floats(-90, 90), st.floats(-180, 180), st.lists(st.floats(0, 0.85), min_size=12, max_size=12)
 )
+@example(-88.97, 0, [0.85] * 12)
 def test_totals_are_kept_and_hours_are_possible_anywhere(latitude, longitude, clearness):
     path = SunPath.at(hour_centres_s(zone_of(longitude)), latitude, longitude)
     totals = monthly_kwh_m2(path.horizontal_w_m2()) * clearness

@@ -145,7 +145,7 @@ def test_pvwatts_inputs_give_its_own_plane():
 def test_six_weeks_serve_those_weeks_but_not_a_year(name, start, end):
     path, period = shared(f"weather/holzkirchen_vertical_{name}.csv"), Period.parse(start, end)
     ghi = pd.read_csv(path, index_col=0, parse_dates=True).ghi
-    expected = ghi[period.day_mask[ghi.index.dayofyear - 1]].sum() / 6
+    expected = ghi[period.day_mask[ghi.index.day_of_year - 1]].sum() / 6
     year, _ = read(path, (47.874, 11.728), period)
     assert year.ghi[period.hour_mask].sum() == pytest.approx(expected, rel=0.005)
     with pytest.raises(InputError, match="Too little data"):

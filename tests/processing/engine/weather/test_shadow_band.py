@@ -9,7 +9,7 @@ from support.climates import greensboro
 @pytest.mark.parametrize("reading", [1, 0.92, 0.85])
 def test_a_diffuse_sensor_that_reads_low_is_corrected(tmp_path, reading):
     climate, feedback = greensboro(), Feedback()
-    hours = climate.hours[["ghi", "dhi"]] * (1, reading)
+    hours = climate.hours[["ghi", "dhi"]] * [1, reading]
     hours.index = pd.date_range("2019-01-01 00:30-05:00", periods=8760, freq="60min")
     hours.to_csv(tmp_path / "station.csv", index_label="time")
     place = [climate.longitude, climate.latitude]

@@ -105,7 +105,7 @@ STAMPS = [
     {"Date": lambda time: int(serial(time)), "Time": lambda time: time.hour / 24},
     {"": ISO},
     {"Messzeitpunkt": ISO},
-    {"No": lambda time: time.dayofyear * 24 + time.hour, "When": ISO},
+    {"No": lambda time: time.day_of_year * 24 + time.hour, "When": ISO},
     {"DATE": "%d/%m/%Y", "TIME": "%H:%M:%S"},
     {"Time": "%H:%M", "Date": "%d/%m/%Y"},
     {"Datum": "%d.%m.%Y", "Uhrzeit": lambda time: f"{time.hour + 1:02d}:00"},
@@ -127,8 +127,8 @@ STAMPS = [
     {"Tag": "%d", "Monat": "%b", "Jahr": "%y", "Stunde": lambda time: time.hour + 1},
     {"Month": "%B", "Day": "%d", "Time": "%H:%M"},
     {"year": "%Y", "doy": "%j", "hhmm": "%H%M"},
-    {"Year": "%Y", "Day of year": lambda time: round(time.dayofyear + time.hour / 24, 5)},
-    {"Hour of year": lambda time: (time.dayofyear - 1) * 24 + time.hour + 1},
+    {"Year": "%Y", "Day of year": lambda time: round(time.day_of_year + time.hour / 24, 5)},
+    {"Hour of year": lambda time: (time.day_of_year - 1) * 24 + time.hour + 1},
 ]
 
 
