@@ -180,3 +180,24 @@ def iou(first, second):
 def true_roofs(gridded, houses=HOUSES, size=64, depth=0.0):
     x, y = gridded.centres(size)
     return np.any([house.depth(x, y) > depth for house in houses], axis=0)
+
+
+def cells_of(gridded, las):
+    surface = gridded.surface
+    x_m, y_m = surface.frame.from_crs(np.asarray(las.x), np.asarray(las.y))
+    rows = (y_m // surface.cell_m).astype(int) - surface.window.row_start
+    cols = (x_m // surface.cell_m).astype(int) - surface.window.col_start
+    return rows.clip(0, surface.window.shape[0] - 1), cols.clip(0, surface.window.shape[1] - 1)
+
+
+def count_by_cell(gridded, paths, *conditions):
+    counts = np.zeros((len(conditions), *gridded.surface.window.shape))
+    for las in map(laspy.read, paths):
+        cells = np.ravel_multi_index(cells_of(gridded, las), counts[0].shape)
+        for layer, condition in zip(counts, conditions, strict=True):
+            layer += np.bincount(cells[condition(las)], minlength=layer.size).reshape(layer.shape)
+    return counts
+
+
+def in_class(*codes):
+    return lambda las: np.isin(las.classification, codes)

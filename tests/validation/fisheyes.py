@@ -13,13 +13,14 @@ from .form import Comparison, Row
 TITLE = "Fisheyes and rasters"
 ORDER = 35
 
-_CELL_M, _CELLS, _TARGETS = 0.5, 180, 150
+_CELL_M, _CELLS, _TARGETS = 0.5, 180, 500
 _SITE = {"place": (45.0, 9.0)}
 _WALL_M, _DISTANCES_M = 6, (0.25, 1.25, 2.75, 5.25, 10.25)
 _SHADED_FROM_PCT, _NEAR_M = 3, 2
 _BESIDE_WALLS = (
-    "A line of the sweep passes up to half a cell beside a cell's centre, and a ray starts on it. "
-    "Next to a wall that is a few percent in either direction; it cancels in the mean."
+    "The sweep places a wall's end to within 2.5°, and passes up to half a cell beside a cell's "
+    "centre. On the ground among towers both matter, and both cancel in the mean. With 120 "
+    "directions the figure is 0.48 %, for two thirds more work."
 )
 
 
@@ -53,6 +54,30 @@ def _rows(folder):
     return rows
 
 
+def _roof_rows(folder):
+    known, dsm = town.shared_town(), folder / "dsm.tif"
+    run("gridlidar", POINTS=known.points, DSM=dsm)
+    common = {"DSM": dsm, "WEATHER": known.weather, "ALBEDO": 0}
+    run("irradiation", **common, IRRADIATION=folder / "cells.tif")
+    true = known.sensors[known.sensors.edge_m >= _CELL_M].sample(1000, random_state=0)
+    places = np.column_stack([true.x - surfaces.EAST, true.y - surfaces.NORTH])
+    targets = write_targets(folder / "targets.geojson", places)
+    run("pointsky", **common, TARGETS=targets, OUTPUT=folder / "points.gpkg")
+    found = town.read_layer(folder / "points.gpkg").assign(true=true.kwh_m2.to_numpy())
+    found["raster"] = town.sample_raster(folder / "cells.tif", true.x, true.y)
+    found = found[found.shade_pct > _SHADED_FROM_PCT]
+
+    def apart(case, one, other, limit=None):
+        apart_pct = 100 * (one / other - 1).abs().mean()
+        return Row(f"Mean absolute difference, {case}", 0, apart_pct, limit, "%", in_percent=False)
+
+    return [
+        apart(f"{len(found)} points and their cells", found.kwh_m2, found.raster, 0.5),
+        apart("points and Radiance", found.kwh_m2, found.true),
+        apart("cells and Radiance", found.raster, found.true),
+    ]
+
+
 def _wall_rows(folder):
     _, y = surfaces.centres(_CELLS, _CELL_M)
     dsm = surfaces.write_centred(folder / "dsm.tif", _WALL_M * (y < 0), _CELL_M)
@@ -83,11 +108,18 @@ COMPARISONS = [
         _wall_rows,
     ),
     Comparison(
-        "Points against cells",
+        "Points against cells on roofs",
         "The raster path",
         "`pointsky` casts 360 rays and multiplies the sky by a shading matrix. `irradiation` "
-        "sweeps 72 directions and reads a table. Both run on a surface model of nine houses and "
-        "towers at 45° N. The cells are drawn at random, and count if they lose more than 3 %.",
+        "sweeps 72 directions and reads a table. Both run on the surface model of the town at "
+        "45° N. Roof cells at least 0.5 m from an edge are drawn at random, and count if they "
+        "lose more than 3 %.",
+        _roof_rows,
+    ),
+    Comparison(
+        "Points against cells among towers",
+        "The raster path",
+        "The same on nine houses and towers, for cells drawn anywhere: most lie on the ground.",
         _rows,
     ),
 ]

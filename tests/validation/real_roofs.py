@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from rooflux.processing.api import run
+from support.clouds import count_by_cell, grid_files, in_class, iou
 from support.data import shared
 from support.roofs import Found
 from support.town import read_layer
@@ -15,6 +16,13 @@ from .form import Comparison, Row
 TITLE = "Real roofs"
 ORDER = 12
 _ON_PLANE_M = 0.3
+_SURVEYS = {
+    "Delft": ("nl_delft*", None),
+    "Amsterdam": ("nl_amsterdam*", None),
+    "Montpellier": ("fr_montpellier_7*", None),
+    "the French Alps": ("fr_alps*", None),
+    "Zürich": ("ch_zurich*", "EPSG:21781"),
+}
 
 
 def _trondheim(folder):
@@ -29,9 +37,9 @@ def _trondheim(folder):
         inside = shapely.contains_xy(roofs["shape"].to_numpy()[:, None], x, y)
         for plane in planes.itertuples():
             own = (colours == (plane.red, plane.green, plane.blue)).all(axis=1)
-            iou = (inside & own).sum(axis=1) / (inside | own).sum(axis=1)
-            if iou.max(initial=0) >= 0.5:
-                matches.append(abs(roofs.tilt[iou.argmax()] - plane.slope_deg))
+            overlaps = (inside & own).sum(axis=1) / (inside | own).sum(axis=1)
+            if overlaps.max(initial=0) >= 0.5:
+                matches.append(abs(roofs.tilt[overlaps.argmax()] - plane.slope_deg))
     found = f"Planes found with an IoU of 0.5 or more, of {len(labels)}"
     return [
         Row(found, 100, 100 * len(matches) / len(labels), 15, "%", in_percent=False),
@@ -63,7 +71,30 @@ def _delft(folder):
     ]
 
 
+def _without_classes(folder):
+    rows = []
+    for place, (pattern, crs) in _SURVEYS.items():
+        paths, stripped = sorted(shared("lidar").glob(pattern)), folder / place
+        stripped.mkdir()
+        for path in paths:
+            las = laspy.read(path)
+            las.classification[:] = 0
+            las.write(stripped / f"{path.stem}.las")
+        gridded = grid_files(folder, stripped, CRS=crs)
+        building, others = count_by_cell(gridded, paths, in_class(6), in_class(1, 2, 3, 4, 5))
+        overlap = iou((gridded.whole("classes") == 6) & (building + others > 0), building > 0)
+        rows.append(Row(f"IoU in {place}", 1, overlap, 0.2, "", in_percent=False))
+    return rows
+
+
 COMPARISONS = [
+    Comparison(
+        "Roofs in clouds without classes",
+        "Suppliers' classes",
+        "Every class is removed from a survey, the ground's too. The roof cells that `gridlidar` "
+        "then finds are compared with the cells that held a point of class 6.",
+        _without_classes,
+    ),
     Comparison(
         "Labelled roofs in Trondheim",
         "Labels",

@@ -7,56 +7,12 @@ from scipy import ndimage
 
 from rooflux.processing.engine.errors import InputError
 from rooflux.processing.engine.lidar.roof_points import read_roof_points
-from support.clouds import assert_same_surface, grid_files, iou
+from support.clouds import assert_same_surface, count_by_cell, grid_files, in_class
 from support.data import shared
 
 
 def files(pattern):
     return sorted(shared("lidar").glob(pattern))
-
-
-def cells_of(gridded, las):
-    surface = gridded.surface
-    x_m, y_m = surface.frame.from_crs(np.asarray(las.x), np.asarray(las.y))
-    rows = (y_m // surface.cell_m).astype(int) - surface.window.row_start
-    cols = (x_m // surface.cell_m).astype(int) - surface.window.col_start
-    return rows.clip(0, surface.window.shape[0] - 1), cols.clip(0, surface.window.shape[1] - 1)
-
-
-def count_by_cell(gridded, paths, *conditions):
-    counts = np.zeros((len(conditions), *gridded.surface.window.shape))
-    for las in map(laspy.read, paths):
-        cells = np.ravel_multi_index(cells_of(gridded, las), counts[0].shape)
-        for layer, condition in zip(counts, conditions, strict=True):
-            layer += np.bincount(cells[condition(las)], minlength=layer.size).reshape(layer.shape)
-    return counts
-
-
-def in_class(*codes):
-    return lambda las: np.isin(las.classification, codes)
-
-
-@pytest.mark.parametrize(
-    ("pattern", "crs"),
-    [
-        ("nl_delft*", None),
-        ("fr_montpellier_7*", None),
-        ("ch_zurich*", "EPSG:21781"),
-        ("nl_amsterdam*", None),
-        ("fr_alps*", None),
-    ],
-)
-def test_roofs_found_without_classes_match_class_6(tmp_path, pattern, crs):
-    stripped = tmp_path / "stripped"
-    stripped.mkdir()
-    for path in files(pattern):
-        las = laspy.read(path)
-        las.classification[:] = 0
-        las.write(stripped / f"{path.stem}.las")
-    gridded = grid_files(tmp_path, stripped, CRS=crs)
-    building, others = count_by_cell(gridded, files(pattern), in_class(6), in_class(1, 2, 3, 4, 5))
-    has_points = building + others > 0
-    assert iou((gridded.whole("classes") == 6) & has_points, building > 0) >= 0.8
 
 
 @pytest.mark.parametrize("tile", ["ne", "nw", "se", "sw"])
