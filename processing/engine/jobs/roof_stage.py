@@ -133,7 +133,8 @@ def _report(store: RoofStore, feedback: Feedback) -> None:
     )
     for status, count in store.status_counts.items():
         if status != model.OK:
-            feedback.info(
+            say = feedback.warn if status == model.NO_GEOMETRY else feedback.info
+            say(
                 tr("Buildings without a result, with the status '{status}': {count}.").format(
                     status=status, count=count
                 )

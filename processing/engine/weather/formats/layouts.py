@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 from ...text import tr
@@ -153,21 +153,23 @@ def _month_of(cell: str) -> int | None:
 
 
 def _unpivot(header_line: int, labels: list[str], rows: list[Line]) -> list[Line]:
-    by_year: dict[str, dict[str, Line]] = {}
+    by_year: dict[tuple[str, int], dict[str, Line]] = {}
     for line, cells in rows:
         keys = [cell.strip() for cell in cells[: len(labels)]]
-        year = next((key for key in keys if re.fullmatch(r"\d{4}", key)), "")
+        year = next((key for key in keys if re.fullmatch(r"\d{4}([.,]0+)?", key)), "")
         quantity = " ".join(key for key in keys if key != year) or "value"
         if len(cells) >= len(labels) + 12:
-            by_year.setdefault(year, {}).setdefault(quantity, (line, cells[len(labels) :]))
-    if len(by_year) > 1:
-        by_year.pop("", None)  # a row of means below the years
+            # A row that repeats another's year and quantity is kept, for the check of repeats.
+            repeat = next(n for n in count() if quantity not in by_year.get((year[:4], n), ()))
+            by_year.setdefault((year[:4], repeat), {})[quantity] = line, cells[len(labels) :]
+    # Rows without a year, below those with one, are their means.
+    by_year = {key: found for key, found in by_year.items() if key[0]} or by_year
     quantities = list(dict.fromkeys(name for found in by_year.values() for name in found))
     names = quantities
     if quantities == ["value"]:
         names = [next((label for label in labels if describe(0, label).role == "ghi"), "value")]
     table = [(header_line, ["year", "month", *names])]
-    for year, found in by_year.items():
+    for (year, _), found in by_year.items():
         for month in range(12):
             values = [found[name][1][month] if name in found else "" for name in quantities]
             table.append((next(iter(found.values()))[0], [year, str(month + 1), *values]))

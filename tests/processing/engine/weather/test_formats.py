@@ -210,6 +210,12 @@ MONTHLY = {
         f"Month,{','.join(map(str, range(1, 13)))}",
         f"GHI,{across(totals())}",
     ],
+    "years across, with their mean": lambda: [
+        ",".join(["Year", *MONTHS]),
+        f"2021.0,{across(totals() * 1.1)}",
+        f"2022.0,{across(totals() * 0.9)}",
+        f"Mean,{across(totals())}",
+    ],
     "twelve values in a row": lambda: [across(totals())],
     "twelve values with spaces": lambda: [across(totals()).replace(",", " ")],
     "twelve values down": lambda: ["GHI", *across(totals()).split(",")],
@@ -241,6 +247,13 @@ def test_monthly_totals_are_kept(tmp_path, layout):
     found = np.add.reduceat(year.ghi, 24 * (DAYS.cumsum() - DAYS)) / 1000
     np.testing.assert_allclose(found, totals(), rtol=0.001)
     assert "modelled" in said
+
+
+def test_rows_of_months_that_nothing_tells_apart_are_refused(tmp_path):
+    rows = [",".join(MONTHS), across(totals()), across(totals() * 0.9)]
+    (tmp_path / "totals.csv").write_text("\n".join(rows))
+    with pytest.raises(InputError, match="line 3: The date and time repeat those of line 2"):
+        read(tmp_path / "totals.csv")
 
 
 @pytest.mark.parametrize("mounting", ["Slope: 35 deg.", "Slope: 0.5 deg.", "Slope: - deg."])
