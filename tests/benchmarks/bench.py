@@ -15,10 +15,11 @@ import laspy
 import numpy as np
 import workloads
 from checkout import load_rooflux
-from measure import ROOT, Measured, fastest, measure, qgis_process, rooflux
+from measure import ROOT, Measured, fastest, measure, qgis_process, rooflux, stolen_seconds
 
 CORES = len(os.sched_getaffinity(0))
 MID_MARCH = 74
+_MOST_STOLEN = 0.03
 
 
 class Bench:
@@ -82,9 +83,8 @@ class Bench:
     def rsun(self):
         dsm, light = self.scratch / "dsm.tif", self.scratch / "light.tif"
         rooflux("gridlidar", POINTS=self._km2, DSM=dsm)
-        ours = fastest(
-            lambda: rooflux("irradiation", DSM=dsm, WEATHER=workloads.WEATHER, IRRADIATION=light)
-        )
+        inputs = {"DSM": dsm, "WEATHER": workloads.WEATHER}
+        ours = fastest(lambda: rooflux("irradiation", **inputs, IRRADIATION=light))
         grass = shutil.which("grass")
         measure([grass, "-c", dsm, "-e", project := self.scratch / "grass"])
         inside = [grass, project / "PERMANENT", "--exec"]
@@ -152,10 +152,14 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(ROOT / ".local" / "bench", Path(scratch))
         for name in chosen:
+            start, stolen_before_s = time.perf_counter(), stolen_seconds()
             for what, measured, target, is_met in getattr(bench, name)():
                 verdict = "" if is_met is None else "met" if is_met else "**missed**"
                 print(f"| {what} | {measured} | {target} | {verdict} |", flush=True)
                 missed |= verdict == "**missed**"
+            stolen = (stolen_seconds() - stolen_before_s) / CORES / (time.perf_counter() - start)
+            if stolen > _MOST_STOLEN:
+                print(f"| Repeat `{name}`: other machines took {stolen:.0%} of the cores | | | |")
     return int(missed)
 
 

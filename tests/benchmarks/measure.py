@@ -60,3 +60,8 @@ def qgis_process(algorithm, **options):
 def fastest(run, repeats=3):
     """The best of a few runs. It leaves out the one that fills caches, and others' load."""
     return min((run() for _ in range(repeats)), key=lambda result: result.seconds)
+
+
+def stolen_seconds():
+    """The processor time that the host of a virtual machine has given to others since its start."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")

@@ -31,8 +31,8 @@ _LEAST_CROWN_M = 0.5
 _TALLEST_TREE_M = 70.0
 
 
-def import_dsm(job: Job, work: Work, feedback: Feedback) -> Surface:
-    """Store DSM and CANOPY on the DSM's own grid, with an estimate of the ground."""
+def import_dsm(job: Job, work: Work, feedback: Feedback, *, for_roofs: bool = False) -> Surface:
+    """Store DSM and CANOPY on the DSM's own grid, and the ground where something needs it."""
     source = job["DSM"]
     frame, cell_m, window = grid_of(source)
     _check_grid(source, frame, cell_m, window)
@@ -49,6 +49,7 @@ def import_dsm(job: Job, work: Work, feedback: Feedback) -> Surface:
         "dsm": source,
         "canopy": job.get("CANOPY"),
         "metres_per_unit": settings.metres_per_height_unit(job),
+        "needs_ground": bool(for_roofs or job.get("CANOPY") or job.get("DEM")),
     }
     blocks = window.blocks(BLOCK_CELLS)
     if task["canopy"]:
@@ -90,6 +91,8 @@ def _raster(task: dict[str, Any], name: str) -> AlignedRaster:
 
 def _solid_and_ground(task: dict[str, Any], block: Block) -> tuple[Any, Any]:
     window = Window.of_block(block, BLOCK_CELLS)
+    if not task["needs_ground"]:
+        return _raster(task, "dsm").read(window), np.float32(np.nan)
     wide = window.grown(margin_cells(task["cell_m"]))
     solid = _raster(task, "dsm").read(wide)
     return solid[window.within(wide)], estimate_ground(solid, task["cell_m"])[window.within(wide)]

@@ -21,4 +21,4 @@ def surface_for(job: Job, work: Work, feedback: Feedback) -> Surface:
         raise InputError(tr("Give a point cloud as POINTS, or a surface model as DSM."))
     from .dsm_stage import import_dsm
 
-    return import_dsm(job, work, feedback)
+    return import_dsm(job, work, feedback, for_roofs=True)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from enum import IntEnum
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -81,8 +83,8 @@ class Surface:
             if path.exists():
                 whole = Window.of_block(block, size)
                 part = whole.clipped(window)
-                stored = np.load(path, mmap_mode="r" if factor == 1 else None)
-                values[part.within(window)] = stored[part.within(whole)]
+                rows, cols = part.within(whole)
+                values[part.within(window)] = _read_rows(path, values.dtype, size, rows)[:, cols]
         return values
 
 
@@ -125,6 +127,15 @@ def _block_path(folder: Path, layer: str, factor: int, block: Block) -> Path:
     return folder / "surface" / f"{layer}{factor}" / f"{block_name(block)}.npy"
 
 
+def _read_rows(path: Path, dtype: Any, size: int, rows: slice) -> Array:
+    """Counted from the file's end, since `np.load` takes longer over a header than over these."""
+    found = np.empty((rows.stop - rows.start, size), dtype)
+    with path.open("rb") as stream:
+        stream.seek((rows.start - size) * size * found.itemsize, os.SEEK_END)
+        stream.readinto(found.data)
+    return found
+
+
 def _save(path: Path, values: Array) -> None:
     with open_atomically(path) as stream:
-        np.save(stream, values)
+        np.save(stream, np.ascontiguousarray(values))
