@@ -30,10 +30,6 @@ class ProbeRequests(QObject):
         self._waiting: deque[_Request] = deque()
         self._task: Task | None = None
 
-    @property
-    def is_busy(self) -> bool:
-        return self._task is not None
-
     def ask(self, function: str, argument: dict[str, Any], done: Done) -> None:
         """Queue a function of ``jobs.probe``. Of those that wait, only exports keep their turn."""
         self._waiting = deque(entry for entry in self._waiting if entry.function == "export")

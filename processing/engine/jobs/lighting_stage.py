@@ -14,7 +14,6 @@ from ..shade.irradiate import Lighting
 from ..sky.dome import Sky
 from ..sky.storage import load_sky, save_sky
 from ..surface.frame import Site
-from ..weather.year import WeatherYear
 from . import settings
 from .job import Job
 from .shade_stage import transmissivity_for
@@ -36,10 +35,6 @@ def prepare_lighting(job: Job, folder: Path, site: Site, feedback: Feedback) -> 
     return sky
 
 
-def lighting_for(job: Job, sky: Sky) -> Lighting:
-    return Lighting(sky, *_rules(job, sky))
-
-
 def lighting_at(folder: Path, job: Job, site: Site) -> Lighting:
     """The lighting that `prepare_lighting` stored, moved to the latitude of `site`."""
     with _lock:
@@ -47,11 +42,6 @@ def lighting_at(folder: Path, job: Job, site: Site) -> Lighting:
         steps = round((site.latitude - sky.latitude) / _LATITUDE_STEP_DEG)
         albedo, transmissivity, shade_diffuse = _rules(job, sky)
         return _moved(folder, _stamp(folder), steps, albedo, tuple(transmissivity), shade_diffuse)
-
-
-def load_weather(folder: Path) -> WeatherYear:
-    with _lock:
-        return _stored_sky(folder).weather
 
 
 def light_tags(job: Job, sky: Sky) -> dict[str, str]:

@@ -17,11 +17,6 @@ def describe_roof_points(folder: Path, patch_m: float, density: float) -> None:
     write_json(folder / _FOLDER / "layout.json", {"patch_m": patch_m, "density": density})
 
 
-def has_roof_points(folder: Path) -> bool:
-    """Whether the surface in this work folder was made from a cloud."""
-    return (folder / _FOLDER / "layout.json").exists()
-
-
 def point_density(folder: Path) -> float:
     """The cloud's typical number of pulses a square metre."""
     return float(read_json(folder / _FOLDER / "layout.json")["density"])

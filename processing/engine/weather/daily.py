@@ -16,13 +16,12 @@ from .day_shapes import (
     hourly_global,
     mixed_quantiles,
 )
-from .day_sun import REFERENCE_DAYS, REFERENCE_MONTHS, SunDays
+from .day_sun import REFERENCE_DAYS, SunDays
 from .folding import date_text, fold
 from .geometry import SunPath, zone_of
 from .sun import DAY_S
 from .tables.source import file_error
 from .year import (
-    DAYS_IN_MONTH,
     DAYS_PER_YEAR,
     MONTH_OF_DAY,
     MONTH_START_DAY,
@@ -40,28 +39,6 @@ _MOST_IMPOSSIBLE_SHARE = 0.02
 _THIRD_OF_DAY = 3 * MONTH_OF_DAY + np.minimum(
     (np.arange(DAYS_PER_YEAR) - MONTH_START_DAY[MONTH_OF_DAY]) // 10, 2
 )
-
-
-def year_from_monthly(
-    monthly_kwh_m2: Array,
-    latitude: float,
-    longitude: float,
-    *,
-    source: str = "",
-    elevation_m: float | None = None,
-    temp_air: Array | None = None,
-) -> WeatherYear:
-    """A year with these twelve totals, January first."""
-    return year_from_periods(
-        *REFERENCE_MONTHS,
-        np.asarray(monthly_kwh_m2, float) * 1000 / (24 * DAYS_IN_MONTH),
-        latitude,
-        longitude,
-        feedback=Feedback(),
-        source=source,
-        elevation_m=elevation_m,
-        temp_air=temp_air,
-    )
 
 
 def year_from_periods(
