@@ -4,6 +4,11 @@ import numpy as np
 import pandas as pd
 import pvlib
 
+from rooflux.processing.engine.feedback import Feedback
+from rooflux.processing.engine.weather.daily import year_from_periods
+from rooflux.processing.engine.weather.day_sun import REFERENCE_MONTHS
+from rooflux.processing.engine.weather.year import DAYS_IN_MONTH
+
 SOFIA = (23.3, 42.7)
 SOFIA_HOURS = "88 114 160 182 230 258 302 288 220 164 106 66"
 #: The law of `station`: K = b + a1 s.
@@ -51,3 +56,8 @@ def thirds(days):
 def read_year(path):
     """Our weather CSV, by pandas."""
     return pd.read_csv(path, comment="#", index_col="time", parse_dates=True)
+
+
+def year_from_monthly(totals_kwh_m2, *site, **options):
+    watts = np.asarray(totals_kwh_m2, float) * 1000 / (24 * DAYS_IN_MONTH)
+    return year_from_periods(*REFERENCE_MONTHS, watts, *site, feedback=Feedback(), **options)

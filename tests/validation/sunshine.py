@@ -9,12 +9,11 @@ import pandas as pd
 import pvlib
 
 from rooflux.processing.api import run
-from rooflux.processing.engine.weather.daily import year_from_monthly
 from rooflux.processing.engine.weather.extraterrestrial import irradiance_w_m2
 from rooflux.processing.engine.weather.method_names import extraterrestrial_methods
 from support.climates import GREENSBORO_TMY3, greensboro, piedmont
 from support.data import shared
-from support.stations import SOFIA, SOFIA_HOURS, read_year
+from support.stations import SOFIA, SOFIA_HOURS, read_year, year_from_monthly
 
 from .form import Comparison, Row
 

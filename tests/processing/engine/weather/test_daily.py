@@ -9,12 +9,11 @@ from hypothesis import strategies as st
 from rooflux import Feedback, InputError
 from rooflux.processing.api import run
 from rooflux.processing.engine.weather.daily import year_from_periods
-from rooflux.processing.engine.weather.day_sun import REFERENCE_MONTHS
 from rooflux.processing.engine.weather.geometry import SunPath, zone_of
 from rooflux.processing.engine.weather.writing import write_year
-from rooflux.processing.engine.weather.year import DAYS_IN_MONTH, hour_centres_s, monthly_kwh_m2
+from rooflux.processing.engine.weather.year import hour_centres_s, monthly_kwh_m2
 from support.climates import greensboro
-from support.stations import SOFIA, station
+from support.stations import SOFIA, station, year_from_monthly
 
 
 def days_of(year):
@@ -25,11 +24,6 @@ def from_days(days, feedback=None):
     first = days.index.to_numpy().astype("M8[D]").astype(float)
     watts, feedback = days.radiation.to_numpy() / 0.0864, feedback or Feedback()
     return year_from_periods(first, first + 1, watts, *SOFIA[::-1], feedback=feedback)
-
-
-def year_from_monthly(totals_kwh_m2, *site, **options):
-    watts = np.asarray(totals_kwh_m2, float) * 1000 / (24 * DAYS_IN_MONTH)
-    return year_from_periods(*REFERENCE_MONTHS, watts, *site, feedback=Feedback(), **options)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True, phases=[Phase.explicit, Phase.generate])
