@@ -50,7 +50,7 @@ def test_plane_fit_is_true_up_to_eaves_and_ridges(folder, seed):
     # The points' own noise is 2.5 cm.
     assert errors[is_roof].mean() < 0.015
     assert errors[at_eaves].mean() < 0.03
-    assert errors[at_ridge].mean() < 0.04
+    assert errors[at_ridge].mean() < min(0.03 / np.cos(np.radians(house.tilt_deg)), 0.04)
     # By chance, a cell on the cloud's rim can be without points.
     assert np.abs(gridded.layer("ground", 48) - clouds.gentle_slope(x, y))[1:-1, 1:-1].max() < 0.15
 
