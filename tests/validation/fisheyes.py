@@ -43,15 +43,18 @@ def _rows(folder):
         Row(f"Mean of {len(found)} shaded cells", found.raster.mean(), found.kwh_m2.mean(), 0.5)
     ]
     is_near = found.wall_m < _NEAR_M
-    for case, part, limit, miss in (
-        (f"{_NEAR_M} m or more from a wall", found[~is_near], None, ""),
-        ("nearer to a wall", found[is_near], None, ""),
-        ("all of them", found, 0.5, _BESIDE_WALLS),
-    ):
-        apart_pct = 100 * (part.kwh_m2 / part.raster - 1).abs().mean()
-        case = f"Mean absolute difference, {case}"
-        rows.append(Row(case, 0, apart_pct, limit, "%", in_percent=False, miss=miss))
-    return rows
+    far, near = found[~is_near], found[is_near]
+    return [
+        *rows,
+        _apart(f"{_NEAR_M} m or more from a wall", far.kwh_m2, far.raster),
+        _apart("nearer to a wall", near.kwh_m2, near.raster),
+        _apart("all of them", found.kwh_m2, found.raster, 0.5, _BESIDE_WALLS),
+    ]
+
+
+def _apart(case, one, other, limit=None, miss=""):
+    case, apart_pct = f"Mean absolute difference, {case}", 100 * (one / other - 1).abs().mean()
+    return Row(case, 0, apart_pct, limit, "%", in_percent=False, miss=miss)
 
 
 def _roof_rows(folder):
@@ -66,15 +69,10 @@ def _roof_rows(folder):
     found = town.read_layer(folder / "points.gpkg").assign(true=true.kwh_m2.to_numpy())
     found["raster"] = town.sample_raster(folder / "cells.tif", true.x, true.y)
     found = found[found.shade_pct > _SHADED_FROM_PCT]
-
-    def apart(case, one, other, limit=None):
-        apart_pct = 100 * (one / other - 1).abs().mean()
-        return Row(f"Mean absolute difference, {case}", 0, apart_pct, limit, "%", in_percent=False)
-
     return [
-        apart(f"{len(found)} points and their cells", found.kwh_m2, found.raster, 0.5),
-        apart("points and Radiance", found.kwh_m2, found.true),
-        apart("cells and Radiance", found.raster, found.true),
+        _apart(f"{len(found)} points and their cells", found.kwh_m2, found.raster, 0.5),
+        _apart("points and Radiance", found.kwh_m2, found.true),
+        _apart("cells and Radiance", found.raster, found.true),
     ]
 
 

@@ -91,8 +91,6 @@ def _raster(task: dict[str, Any], name: str) -> AlignedRaster:
 
 def _solid_and_ground(task: dict[str, Any], block: Block) -> tuple[Any, Any]:
     window = Window.of_block(block, BLOCK_CELLS)
-    if not task["needs_ground"]:
-        return _raster(task, "dsm").read(window), np.float32(np.nan)
     wide = window.grown(margin_cells(task["cell_m"]))
     solid = _raster(task, "dsm").read(wide)
     return solid[window.within(wide)], estimate_ground(solid, task["cell_m"])[window.within(wide)]
@@ -100,13 +98,17 @@ def _solid_and_ground(task: dict[str, Any], block: Block) -> tuple[Any, Any]:
 
 def _import_block(folder: Path, task: dict[str, Any]) -> bool:
     block = task["block"][0], task["block"][1]
-    solid, ground = _solid_and_ground(task, block)
+    window, layers = Window.of_block(block, BLOCK_CELLS), {}
+    if task["needs_ground"]:
+        solid, layers[GROUND] = _solid_and_ground(task, block)
+    else:
+        solid = _raster(task, "dsm").read(window)
     if np.isnan(solid).all():
         return False
-    layers = {SOLID: solid, GROUND: ground}
+    layers[SOLID] = solid
     if task["canopy"]:
-        values = _raster(task, "canopy").read(Window.of_block(block, BLOCK_CELLS))
-        tops = values + ground if task["is_above_ground"] else values
+        values = _raster(task, "canopy").read(window)
+        tops = values + layers[GROUND] if task["is_above_ground"] else values
         layers[CANOPY] = np.where((values != 0) & (tops > solid + _LEAST_CROWN_M), tops, np.nan)
     write_block(folder, block, layers)
     return True

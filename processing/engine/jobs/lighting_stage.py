@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
 from ..feedback import Feedback
 from ..shade.irradiate import Lighting
 from ..sky.dome import Sky
@@ -38,10 +37,12 @@ def prepare_lighting(job: Job, folder: Path, site: Site, feedback: Feedback) -> 
 def lighting_at(folder: Path, job: Job, site: Site) -> Lighting:
     """The lighting that `prepare_lighting` stored, moved to the latitude of `site`."""
     with _lock:
-        sky = _stored_sky(folder)
+        stamp = _stamp(folder)
+        sky = _loaded(folder, stamp)
         steps = round((site.latitude - sky.latitude) / _LATITUDE_STEP_DEG)
-        albedo, transmissivity, shade_diffuse = _rules(job, sky)
-        return _moved(folder, _stamp(folder), steps, albedo, tuple(transmissivity), shade_diffuse)
+        albedo, shade_diffuse = job.get("ALBEDO", 0.0), job.get("SHADE_DIFFUSE", True)
+        transmissivity = tuple(transmissivity_for(job, sky.latitude))
+        return _moved(folder, stamp, steps, albedo, transmissivity, shade_diffuse)
 
 
 def light_tags(job: Job, sky: Sky) -> dict[str, str]:
@@ -53,11 +54,6 @@ def light_tags(job: Job, sky: Sky) -> dict[str, str]:
     }
 
 
-def _rules(job: Job, sky: Sky) -> tuple[float, Array, bool]:
-    transmissivity = transmissivity_for(job, sky.latitude)
-    return job.get("ALBEDO", 0.0), transmissivity, job.get("SHADE_DIFFUSE", True)
-
-
 def _sky_path(folder: Path) -> Path:
     return folder / "lighting.sky"
 
@@ -66,10 +62,6 @@ def _stamp(folder: Path) -> tuple[int, int]:
     """Tells a process that outlives a run, such as a Dask worker, that the sky is a new one."""
     status = _sky_path(folder).stat()
     return status.st_ino, status.st_mtime_ns
-
-
-def _stored_sky(folder: Path) -> Sky:
-    return _loaded(folder, _stamp(folder))
 
 
 @lru_cache(maxsize=1)

@@ -159,8 +159,8 @@ def _fit_cells(
                 role[row, col] = kind[nearest] & ANY_ROLE
                 if role[row, col] != LOOSE:
                     _sum_octants(cloud, nearest, indices, found, sums)
-                    east, north = x_m - x[nearest], y_m - y[nearest]
-                    rise_m = _rise_to(east, north, role[row, col] == GROUND, sums)
+                    is_ground = role[row, col] == GROUND
+                    rise_m = _rise_to(x_m - x[nearest], y_m - y[nearest], is_ground, sums)
                     height[row, col] = z[nearest] + rise_m
 
 

@@ -159,6 +159,7 @@ def _ways_in(levels: list[_Coarse], entry_rows: Array) -> list[tuple[int, Array,
     # Levels meet on an edge that all of them share, so that no strip is missed.
     bounds = [bound - (bound - levels[0].row_origin) % coarsest for bound in bounds]
     ways = [(WIDTH, start, stop) for start, stop in pairwise(bounds)]
+    # Lines that enter from the side stop together, up to three fine cells outside the window.
     bundle = levels[-1].factor
     return [*ways, (bundle, bounds[-1], entry_rows.reshape(-1, bundle).min(axis=1).repeat(bundle))]
 

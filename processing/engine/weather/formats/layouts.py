@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from itertools import chain, count
+from collections import Counter
+from itertools import chain
 from typing import Any
 
 from ...text import tr
@@ -154,14 +155,16 @@ def _month_of(cell: str) -> int | None:
 
 def _unpivot(header_line: int, labels: list[str], rows: list[Line]) -> list[Line]:
     by_year: dict[tuple[str, int], dict[str, Line]] = {}
+    seen: Counter[tuple[str, str]] = Counter()
     for line, cells in rows:
         keys = [cell.strip() for cell in cells[: len(labels)]]
         year = next((key for key in keys if re.fullmatch(r"\d{4}([.,]0+)?", key)), "")
         quantity = " ".join(key for key in keys if key != year) or "value"
         if len(cells) >= len(labels) + 12:
             # A row that repeats another's year and quantity is kept, for the check of repeats.
-            repeat = next(n for n in count() if quantity not in by_year.get((year[:4], n), ()))
-            by_year.setdefault((year[:4], repeat), {})[quantity] = line, cells[len(labels) :]
+            seen[year[:4], quantity] += 1
+            group = by_year.setdefault((year[:4], seen[year[:4], quantity]), {})
+            group[quantity] = line, cells[len(labels) :]
     # Rows without a year, below those with one, are their means.
     by_year = {key: found for key, found in by_year.items() if key[0]} or by_year
     quantities = list(dict.fromkeys(name for found in by_year.values() for name in found))
